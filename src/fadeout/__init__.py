@@ -1,0 +1,47 @@
+"""Exact analysis of stochastic epidemics: how long they last and how large they get, every digit right.
+
+>>> import fadeout as fo
+>>> fo.SIS(fo.complete(3), infection=1).extinction_time().mean(exact=True)
+Fraction(23, 6)
+"""
+
+from importlib import import_module as _import_module
+
+from fadeout.version import __version__ as __version__
+
+# Names load on first use, so that a small command does not pay for SymPy or SciPy.
+_HOMES = {
+    "FadeoutError": "errors",
+    "InputError": "errors",
+    "LimitError": "errors",
+    "Result": "numeric.result",
+    "ComplexResult": "numeric.result",
+    "Graph": "graphs.graph",
+    "graph": "graphs.sources",
+    "complete": "graphs.families",
+    "star": "graphs.families",
+    "ring": "graphs.families",
+    "path": "graphs.families",
+    "bipartite": "graphs.families",
+    "grid": "graphs.families",
+    "hypercube": "graphs.families",
+    "petersen": "graphs.families",
+    "ExtinctionTime": "chains.law",
+    "AbsorbingChain": "models.absorbing_chain",
+    "BirthDeath": "models.birth_death",
+    "SIS": "models.sis",
+    "Walkers": "models.walkers",
+    "SIR": "models.sir",
+    "compute": "models.query",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'fadeout' has no attribute {name!r}")
+    return getattr(_import_module(f"fadeout.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

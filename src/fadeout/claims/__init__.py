@@ -1,0 +1,1 @@
+"""Claims about the models as data, and their checker."""

@@ -1,0 +1,1 @@
+"""One module a process: its parameters, states, rates and closed forms."""

@@ -1,0 +1,112 @@
+"""``Query``: one quantity of one model at one point. Commands, tables, claims and cross-checks all ask these."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from fadeout.errors import InputError, LimitError
+from fadeout.graphs import sources
+from fadeout.graphs.graph import Graph
+from fadeout.models.declaration import Declaration, Quantity
+from fadeout.models.registry import declaration
+from fadeout.numeric.evaluation import Value, recording_methods
+from fadeout.numeric.result import Status, value_status, value_text
+
+
+class Answer(NamedTuple):
+    value: Value
+    text: str
+    status: Status
+    method: str
+
+
+@dataclass(frozen=True)
+class Query:
+    """``parameters`` holds the values as they were given, under their declared names, defaults left out."""
+
+    model: str
+    quantity: str
+    parameters: Mapping[str, Any]
+    source: Any = None
+    """The graph as it was given."""
+    directed: bool = False
+    at: Any = None
+
+    @staticmethod
+    def of(
+        model: str, graph: Any = None, *, get: str | None = None, at: Any = None, directed: bool = False, **given: Any
+    ) -> Query:
+        """Checks the names, and resolves aliases and the default quantity."""
+        declared, parameters = declaration(model), {}
+        for name, value in given.items():
+            parameter = declared.parameter(name)
+            if value is not None and parameter.name in parameters:
+                raise InputError(f"{parameter.name} is given twice, once as {name}")
+            if value is not None:
+                parameters[parameter.name] = value
+        if declared.takes_graph != (graph is not None):
+            needs = "needs a graph, such as complete:10 or a file" if declared.takes_graph else "takes no graph"
+            raise InputError(f"{declared.name} {needs}")
+        default = declared.default_quantity(parameters) if declared.default_quantity else declared.quantities[0].name
+        quantity = declared.quantity(default if get is None else str(get))
+        if (quantity.at is None) != (at is None):
+            needs = f"needs a point (--at): {quantity.at}" if quantity.at else "takes no point (--at)"
+            raise InputError(f"{quantity.name} {needs}")
+        return Query(declared.name, quantity.name, parameters, graph, directed, at)
+
+    @property
+    def declaration(self) -> Declaration:
+        return declaration(self.model)
+
+    @property
+    def declared_quantity(self) -> Quantity:
+        return self.declaration.quantity(self.quantity)
+
+    @cached_property
+    def graph(self) -> Graph | None:
+        return None if self.source is None else sources.graph(self.source, directed=self.directed)
+
+    def values(self) -> dict[str, Any]:
+        """Every parameter that has a value, defaults included."""
+        defaults = {p.name: p.default for p in self.declaration.parameters if p.default is not None}
+        return defaults | dict(self.parameters)
+
+    def subject(self) -> Any:
+        keywords = {name.replace("-", "_"): value for name, value in self.values().items()}
+        return self.declaration.build(*([self.graph] if self.declaration.takes_graph else []), **keywords)
+
+    def answer(self, digits: int | None = None, exact: bool = False) -> Answer:
+        compute = self.declared_quantity.compute
+        if compute is None:
+            self.subject()
+            raise LimitError(f"{self.model} {self.quantity} has no exact answer; simulate it (--simulate RUNS)")
+        with recording_methods() as methods:
+            value = compute(self.subject(), *([] if self.at is None else [self.at]), digits=digits, exact=exact)
+        return _answer(value, methods)
+
+    def column(self, points: Sequence[Any], digits: int | None = None, exact: bool = False) -> list[Answer]:
+        """The answers at several values of the quantity's column parameter, in one pass."""
+        assert self.declared_quantity.column is not None
+        with recording_methods() as methods:
+            values = self.declared_quantity.column[1](self.subject(), points, digits=digits, exact=exact)
+        return [_answer(value, methods) for value in values]
+
+    def with_parameters(self, changes: Mapping[str, Any]) -> Query:
+        return replace(self, parameters={**self.parameters, **changes})
+
+
+def _answer(value: Value, methods: list[str]) -> Answer:
+    method = getattr(value, "method", methods[-1] if methods else "")
+    return Answer(value, value_text(value), value_status(value), method)
+
+
+def compute(model: str, graph: Any = None, *, digits: int | None = None, exact: bool = False, **options: Any) -> Value:
+    """Any quantity by the names of the command line: ``get``, ``at``, ``directed`` and the model's parameters.
+
+    >>> compute("sis", "complete:3", infection=1, exact=True)
+    Fraction(23, 6)
+    """
+    return Query.of(model, graph, **options).answer(digits, exact).value

@@ -1,0 +1,1 @@
+"""Exact input, formulas, the precision loop, correct rounding and the result type."""

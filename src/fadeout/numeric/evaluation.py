@@ -1,0 +1,206 @@
+"""The precision loop: runs a computation on balls until every digit asked for is proved.
+
+A computation is a function of a ``Field``. It returns one of the field's numbers, an int or an fmpq,
+``INFINITY``, or on balls an acb. It raises ``Unsettled`` to ask for more precision, and calls
+``require_balls`` if it has no exact form.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeAlias
+
+from flint import acb, arb, fmpq, fmpz
+from mpmath import mp
+
+from fadeout.errors import InputError, LimitError
+from fadeout.numeric import inputs
+from fadeout.numeric.arithmetic import Undefined, Unsettled
+from fadeout.numeric.context import working_precision
+from fadeout.numeric.fields import INFINITY, Balls, Field, NotRational, Number, Rationals
+from fadeout.numeric.formula import Formula
+from fadeout.numeric.rationals import to_fraction, to_mpf
+from fadeout.numeric.result import ComplexResult, Result, Status, make_result
+from fadeout.numeric.rounding import round_ball, round_ratio
+
+MAX_DIGITS = 1_000_000
+GUARD_BITS = 32
+SPARE_BITS = 2**18
+"""The working precision is capped at four times that of the answer, plus this."""
+
+Value: TypeAlias = Any
+"""A Result or ComplexResult; with ``exact=True``, a Fraction or a SymPy expression."""
+
+_exact_methods: ContextVar[list[str] | None] = ContextVar("exact_methods", default=None)
+
+
+class NoExactForm(LimitError):
+    """The quantity has digits, but no fraction or closed form that fadeout can find."""
+
+
+def require_balls(field: Field, what: str) -> Balls:
+    if not isinstance(field, Balls):
+        raise NoExactForm(f"{what} has no fraction or closed form here; give numbers and ask for digits")
+    return field
+
+
+def checked_digits(digits: Any) -> int:
+    digits = mp.dps if digits is None else inputs.count(digits, "digits", least=1)
+    if digits > MAX_DIGITS:
+        raise LimitError(f"digits is past the limit of {MAX_DIGITS:,}")
+    return int(digits)
+
+
+def evaluate(compute: Callable[[Any], Number], digits: int | None, exact: bool, method: str = "") -> Value:
+    """The value of a computation: correctly rounded, or with ``exact`` as a fraction or closed form.
+
+    >>> evaluate(lambda field: field.of(1) / 3, 5, False), evaluate(lambda field: field.of(1) / 3, None, True)
+    (0.33333, Fraction(1, 3))
+    """
+    return evaluate_all(lambda field: [compute(field)], digits, exact, method)[0]
+
+
+def evaluate_formula(formula: Formula, digits: int | None, exact: bool, method: str = "") -> Value:
+    """Like ``evaluate``, keeping the formula's own shape as the closed form."""
+
+    def compute(field: Field) -> Number:
+        if formula.rational is not None:
+            return Rationals().of(formula)
+        return field.of(formula) if isinstance(field, Balls | Rationals) else formula.to_sympy()
+
+    return evaluate(compute, digits, exact, method)
+
+
+def evaluate_all(
+    compute: Callable[[Any], Sequence[Number]], digits: int | None, exact: bool, method: str = ""
+) -> list[Value]:
+    """Like ``evaluate``, for a computation that gives many numbers in one pass."""
+    if exact and digits is not None:
+        raise InputError("ask for digits or for the exact value, not both")
+    return _exact_values(compute, method) if exact else _rounded_values(compute, checked_digits(digits), method)
+
+
+@contextmanager
+def recording_methods() -> Iterator[list[str]]:
+    """Collects the methods behind exact values, as a Fraction cannot carry one."""
+    methods: list[str] = []
+    token = _exact_methods.set(methods)
+    try:
+        yield methods
+    finally:
+        _exact_methods.reset(token)
+
+
+def _exact_values(compute: Callable[[Any], Sequence[Number]], method: str) -> list[Value]:
+    field: Any = Rationals(method)
+    with working_precision(128):
+        try:
+            values = [_infinity() if value is INFINITY else to_fraction(value) for value in compute(field)]
+        except NotRational:
+            from fadeout.numeric.symbols import Symbols
+
+            field = Symbols(method)
+            forms = [_infinity() if value is INFINITY else field.to_sympy(value) for value in compute(field)]
+            values = [to_fraction(form) if form.is_Rational else form for form in forms]
+    if field.estimated:
+        raise NoExactForm("the value is an estimate, so it has no exact form; ask for digits")
+    if (methods := _exact_methods.get()) is not None:
+        methods.append(field.method)
+    return values
+
+
+def _infinity() -> Any:
+    import sympy
+
+    return sympy.oo
+
+
+def _rounded_values(compute: Callable[[Any], Sequence[Number]], digits: int, method: str) -> list[Value]:
+    target = math.ceil(digits * math.log2(10))
+    bits, cap = target + GUARD_BITS, 4 * target + SPARE_BITS
+    results: list[Value] = []
+    attempts, tried_exact = 0, False
+    while True:
+        field, attempts = Balls(bits, method, target), attempts + 1
+        with working_precision(bits):
+            try:
+                values = list(compute(field))
+            except Unsettled:
+                values = []
+            else:
+                earlier = results or [None] * len(values)
+                results = [
+                    _result(value, digits, field) if known is None else known
+                    for known, value in zip(earlier, values, strict=True)
+                ]
+                if all(result is not None for result in results):
+                    return results
+            accuracy = min((_accuracy(v) for v, r in zip(values, results, strict=False) if r is None), default=0)
+            # No precision settles a tie or a zero, so fractions must.
+            if not tried_exact and (accuracy > target + GUARD_BITS or (accuracy <= 0 and attempts >= 4)):
+                tried_exact = True
+                if settled := _settle_exactly(compute, results, digits, field):
+                    return settled
+        if bits >= cap:
+            raise LimitError(
+                f"the rounding is undecided at {cap:,} bits of working precision: the value may be zero, "
+                "a tie between two roundings, or undefined; try other digits or the exact value"
+            )
+        bits = min(cap, bits + target + GUARD_BITS + 8 - accuracy if 0 < accuracy < target else 2 * bits)
+
+
+def _settle_exactly(
+    compute: Callable[[Any], Sequence[Number]], results: list[Value], digits: int, field: Balls
+) -> list[Value] | None:
+    try:
+        forms = _exact_values(compute, field.method)
+    except (LimitError, Unsettled, Undefined):
+        return None
+    settled = list(results) or [None] * len(forms)
+    for position, form in enumerate(forms):
+        if settled[position] is None:
+            settled[position] = _result_of_form(form, digits, field)
+    return settled if all(result is not None for result in settled) else None
+
+
+def _result_of_form(form: Any, digits: int, field: Balls) -> Value | None:
+    if not hasattr(form, "as_real_imag"):
+        return _result(Rationals().of(form), digits, field)
+    if form.count_ops() > 300:
+        return None
+    real, imaginary = (inputs.real(part.simplify(), "the value") for part in form.as_real_imag())
+    parts = [_result((field if p.rational is None else Rationals()).of(p), digits, field) for p in (real, imaginary)]
+    if any(part is None for part in parts):
+        return None
+    return parts[0] if imaginary.rational == 0 else ComplexResult(*parts)
+
+
+def _accuracy(value: Number) -> int:
+    if isinstance(value, acb):
+        return min(_accuracy(value.real), _accuracy(value.imag))
+    return int(value.rel_accuracy_bits()) if value.is_finite() else 0
+
+
+def _result(value: Number, digits: int, field: Balls) -> Any:
+    if isinstance(value, acb):
+        real, imaginary = _result(value.real, digits, field), _result(value.imag, digits, field)
+        return None if real is None or imaginary is None else ComplexResult(real, imaginary)
+    if value is INFINITY:
+        status: Status = "estimated" if field.estimated else "exact"
+        return make_result(mp.inf, "inf", digits, status, (mp.inf, mp.inf), field.method)
+    if isinstance(value, arb) and value.is_finite() and value.is_exact() and abs(value.man_exp()[1]) < 10**5:
+        value = value.fmpq()
+    if isinstance(value, int | fmpz | fmpq):
+        ratio = fmpq(value)
+        rounded, lossless = round_ratio(ratio.p, ratio.q, digits)
+        return _described(arb(ratio), rounded.text(strip_zeros=lossless), digits, lossless, field)
+    found = round_ball(value, digits)
+    return None if found is None else _described(value, found.text(), digits, False, field)
+
+
+def _described(ball: arb, text: str, digits: int, lossless: bool, field: Balls) -> Result:
+    status: Status = "estimated" if field.estimated else "exact" if lossless else "certified"
+    return make_result(to_mpf(ball), text, digits, status, (to_mpf(ball.lower()), to_mpf(ball.upper())), field.method)

@@ -1,0 +1,83 @@
+"""Number types. A recurrence is written once, and a field makes it run on balls, fractions or symbols."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from flint import arb, fmpq
+
+from fadeout.numeric import arithmetic
+from fadeout.numeric.formula import Formula
+from fadeout.numeric.rationals import to_fmpq
+
+Number: TypeAlias = Any
+"""An element of some field: it supports ``+ - * /``, integer powers, and mixes with ints."""
+
+Exact: TypeAlias = Formula | Fraction | int
+
+
+class NotRational(Exception):
+    """The value, or an input, is not known to be a fraction."""
+
+
+class Field:
+    """One evaluation's number type. The computation may overwrite ``method`` and ``estimated``."""
+
+    def __init__(self, method: str = "") -> None:
+        self.method = method
+        self.estimated = False
+
+    def of(self, value: Exact) -> Number:
+        raise NotImplementedError
+
+
+class Balls(Field):
+    """Arb balls at ``bits`` of working precision. The answer is wanted to about ``target`` bits."""
+
+    def __init__(self, bits: int, method: str = "", target: int | None = None) -> None:
+        super().__init__(method)
+        self.bits = bits
+        self.target = target or bits
+
+    def of(self, value: Exact) -> Number:
+        return arb(arithmetic.value(value.tree) if isinstance(value, Formula) else to_fmpq(value))
+
+    def tolerance(self) -> Number:
+        return arb(2) ** -self.bits
+
+
+class Rationals(Field):
+    def of(self, value: Exact) -> Number:
+        rational = value.rational if isinstance(value, Formula) else value
+        if rational is None:
+            raise NotRational
+        return to_fmpq(rational)
+
+
+class _Infinity:
+    def __repr__(self) -> str:
+        return "inf"
+
+
+INFINITY: Number = _Infinity()
+"""What a computation returns, in any field, for a divergent quantity."""
+
+
+def between(lower: Number, upper: Number) -> Number:
+    """A ball that holds everything from ``lower`` to ``upper``."""
+    return arb(lower).union(arb(upper))
+
+
+def plus_or_minus(error: Number) -> Number:
+    """The ball around zero whose radius is at least ``|error|``."""
+    return arb(0, arb(error).abs_upper())
+
+
+def cleared(field: Field, *values: Exact) -> list[Number]:
+    """The values times a common positive factor, followed by that factor. Rationals become integers."""
+    rationals = [Formula.of(value).rational for value in values]
+    factor = fmpq(1).q
+    for rational in rationals:
+        factor = factor.lcm(rational.denominator) if rational is not None else factor
+    return [field.of(Formula.of(value) * int(factor)) for value in (*values, 1)]

@@ -1,0 +1,130 @@
+"""What users pass in, made exact and checked. The float ``0.1`` means 1/10."""
+
+from __future__ import annotations
+
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from flint import arb
+
+from fadeout.errors import FadeoutError, InputError, LimitError
+from fadeout.numeric import arithmetic
+from fadeout.numeric.context import working_precision
+from fadeout.numeric.formula import Formula
+
+MAX_MAGNITUDE_BITS = 400_000
+MAX_COUNT_DIGITS = 100
+
+_IMAGINARY = re.compile(r"(?<![\w.])((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?:/[0-9]+)?)[ij]\b")
+
+
+def real(value: Any, name: str) -> Formula:
+    """Any real number or formula. ``name`` says in error messages which input is meant.
+
+    >>> real(0.1, "x").rational, real("2e-5", "x").rational
+    (Fraction(1, 10), Fraction(1, 50000))
+    """
+    try:
+        formula = _convert(value)
+        if formula.rational is not None:
+            formula = Formula.of(formula.rational)
+        if not formula.names:
+            _check_magnitude(formula)
+    except FadeoutError as error:
+        raise type(error)(f"{name}: {error}") from None
+    return formula
+
+
+def nonnegative(value: Any, name: str) -> Formula:
+    formula = real(value, name)
+    found = known_sign(formula)
+    if found == -1:
+        raise InputError(f"{name} must not be negative, but it is {str(formula)[:60]}")
+    return Formula.of(0) if found == 0 else formula
+
+
+def positive(value: Any, name: str) -> Formula:
+    formula = real(value, name)
+    if known_sign(formula) in (-1, 0):
+        raise InputError(f"{name} must be positive, but it is {str(formula)[:60]}")
+    return formula
+
+
+def probability(value: Any, name: str) -> Formula:
+    formula = real(value, name)
+    if -1 in (known_sign(formula), known_sign(1 - formula)):
+        raise InputError(f"{name} must lie between 0 and 1, but it is {str(formula)[:60]}")
+    return formula
+
+
+def count(value: Any, name: str, least: int = 0) -> int:
+    """A whole number, also when written ``1e6`` or ``10**6``."""
+    formula = real(value, name)
+    if formula.rational is None or formula.rational.denominator != 1 or formula.rational < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, but it is {str(formula)[:60]}")
+    if formula.rational > 10**MAX_COUNT_DIGITS:
+        raise LimitError(f"{name} is past the limit of 1e{MAX_COUNT_DIGITS}")
+    return int(formula.rational)
+
+
+def complex_parts(value: Any, name: str) -> tuple[Formula, Formula]:
+    """The real and imaginary part of a number, or of text such as ``1/2+3j``."""
+    if isinstance(value, str) and _IMAGINARY.search(value):
+        at = [real(_IMAGINARY.sub(rf"((\1)*{unit})", value), name) for unit in (0, 1, 2)]
+        if known_sign(at[2] - 2 * at[1] + at[0]) != 0:
+            raise InputError(f"{name}: write a complex number as a + bj")
+        return at[0], real(at[1] - at[0], name)
+    if hasattr(value, "_mpc_") or (isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real)):
+        return real(value.real, name), real(value.imag, name)
+    if _is_sympy(value) and value.is_number and not value.is_real:
+        real_part, imaginary_part = value.as_real_imag()
+        return real(real_part, name), real(imaginary_part, name)
+    return real(value, name), Formula.of(0)
+
+
+def known_sign(formula: Formula) -> int | None:
+    """The sign for all positive values of the free names, or None if it varies or is unknown."""
+    if not formula.names:
+        return formula.sign()
+    if formula.tree[0] == "name":
+        return 1
+    expression = formula.to_sympy()
+    return 1 if expression.is_positive else -1 if expression.is_negative else 0 if expression.is_zero else None
+
+
+def _is_sympy(value: Any) -> bool:
+    return hasattr(value, "free_symbols") and hasattr(value, "is_Rational")
+
+
+def _convert(value: Any) -> Formula:
+    if isinstance(value, Formula):
+        return value
+    if _is_sympy(value):
+        from fadeout.numeric.symbolic import from_sympy
+
+        return Formula(from_sympy(value))
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Formula.of(Fraction(int(value.numerator), int(value.denominator)))
+    if hasattr(value, "_mpf_"):
+        sign, mantissa, exponent, _ = value._mpf_
+        if not mantissa and exponent:
+            raise InputError(f"{value} is not a finite number")
+        if abs(exponent) > arithmetic.MAX_EXACT_BITS:
+            raise LimitError("the number is too large or too small")
+        return Formula.of((-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent))
+    if isinstance(value, str | Decimal | numbers.Real) and not isinstance(value, bool):
+        return Formula.parse(str(value))
+    raise InputError(f"a real number or a formula is needed, not {type(value).__name__}")
+
+
+def _check_magnitude(formula: Formula) -> None:
+    with working_precision(64):
+        try:
+            size = abs(arb(arithmetic.value(formula.tree)))
+        except arithmetic.Unsettled:
+            return
+        if size > arb(2) ** MAX_MAGNITUDE_BITS or 0 < size < arb(2) ** -MAX_MAGNITUDE_BITS:
+            raise LimitError("the number is too large or too small; the limit is about 1e±120000")

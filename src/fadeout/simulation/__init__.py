@@ -1,0 +1,1 @@
+"""Monte Carlo estimates, and their comparison with the exact values."""

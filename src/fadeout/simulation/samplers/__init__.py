@@ -1,0 +1,1 @@
+"""Samplers written from the rules of each model. They import nothing from the exact side."""

@@ -1,0 +1,1 @@
+"""Tables of values: specs, running, formats and plots."""
