@@ -32,7 +32,20 @@ _HOMES = {
     "SIS": "models.sis",
     "Walkers": "models.walkers",
     "SIR": "models.sir",
+    "Localities": "models.localities",
+    "DiscreteSIS": "models.discrete",
+    "DiscreteSIRS": "models.discrete",
+    "DiscreteSIV": "models.discrete",
     "compute": "models.query",
+    "simulate": "simulation.estimates",
+    "sample": "simulation.sampling",
+    "validate": "simulation.validation",
+    "check": "claims.against",
+    "verify": "claims.report",
+    "table": "tables.table",
+    "build_table": "tables.build",
+    "check_table": "tables.check",
+    "plot": "tables.plots",
 }
 __all__ = sorted(_HOMES)
 

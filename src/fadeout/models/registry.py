@@ -12,6 +12,12 @@ _MODULES = {
     "sis": "sis",
     "walkers": "walkers",
     "sir": "sir",
+    "localities": "localities",
+    "discrete-sis": "discrete",
+    "discrete-sirs": "discrete",
+    "discrete-siv": "discrete",
+    "two-countries": "simulated",
+    "non-markov-sis": "simulated",
 }
 MODEL_NAMES = tuple(_MODULES)
 

@@ -12,18 +12,16 @@ from fadeout.numeric.fields import Number, between
 
 def bracket(function: Callable[[Number], Number], guess: Number) -> tuple[Number, Number]:
     """Positive points on either side of the zero of an increasing function, with proved signs."""
-    ends = []
-    for side in (-1, 1):
-        point, factor = arb(guess).mid(), arb(2)
-        for _ in range(60):
-            if side * function(point) > 0:
-                break
-            ends = [point] if side == 1 and function(point) < 0 else ends
-            point, factor = (point * factor**side).mid(), (factor ** arb(1.25)).mid()
-        else:
-            raise LimitError("no solution was found between 1e-100000 and 1e+100000 times the first guess")
-        ends.append(point)
-    return ends[0], ends[1]
+    low = high = None
+    point, factor = arb(guess).mid(), arb(2)
+    for _ in range(60):
+        found = function(point)
+        low, high = (point if found < 0 else low), (point if found > 0 else high)
+        if low is not None and high is not None:
+            return low, high
+        point = (point / factor if low is None else point * factor).mid()
+        factor = (factor ** arb(1.25)).mid()
+    raise LimitError("no solution was found between 1e-100000 and 1e+100000 times the first guess")
 
 
 def increasing_zero(function: Callable[[Number], Number], low: Number, high: Number, bits: int) -> Number:
