@@ -1,0 +1,82 @@
+"""Confidence intervals that miss with probability ``alpha``."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from fadeout.simulation.samplers.process import Array
+
+
+class Interval(NamedTuple):
+    estimate: float
+    low: float
+    high: float
+
+    def scaled(self, factor: float) -> Interval:
+        return Interval(self.estimate * factor, self.low * factor, self.high * factor)
+
+    def widened(self, allowance: float) -> Interval:
+        return Interval(self.estimate, self.low - allowance, self.high + allowance)
+
+
+UNKNOWN = Interval(math.nan, -math.inf, math.inf)
+
+
+def normal_quantile(alpha: float) -> float:
+    return float(-special.ndtri(alpha / 2))
+
+
+def proportion(hits: Array, alpha: float) -> Interval:
+    """Clopper and Pearson's interval, which holds for every sample size and however rare the event."""
+    count, runs = int(hits.sum()), len(hits)
+    if not runs:
+        return Interval(math.nan, 0.0, 1.0)
+    low = special.betaincinv(count, runs - count + 1, alpha / 2) if count else 0
+    high = special.betainccinv(count + 1, runs - count, alpha / 2) if count < runs else 1
+    return Interval(count / runs, float(low), float(high))
+
+
+def mean(values: Array, alpha: float, least: float = 0.0, most: float = math.inf) -> Interval:
+    """The normal interval, widened as in Bernstein's inequality for values too rare to have been drawn.
+
+    Those may lie anywhere from ``least`` to ``most``. With no upper limit, the largest value drawn stands in.
+    """
+    runs = len(values)
+    if not runs:
+        return Interval(math.nan, least, most)
+    if not np.isfinite(values).all():
+        return UNKNOWN
+    unit = float(np.abs(values).max()) or 1.0
+    centre, spread = float((values / unit).mean()) * unit, float((values / unit).std()) * unit
+    error, unseen = normal_quantile(alpha) * spread / math.sqrt(runs), math.log(2 / alpha) / (2 * runs)
+    below, above = unseen * (centre - least), unseen * (most - centre if most < math.inf else unit)
+    low, high = centre - below - math.hypot(below, error), centre + above + math.hypot(above, error)
+    return Interval(centre, max(low, least), min(high, most))
+
+
+def variance(values: Array, alpha: float, extent: float = math.inf) -> Interval:
+    """``extent`` is the length of the range of the values."""
+    if len(values) < 2 or not np.isfinite(values).all():
+        return Interval(math.nan, 0.0, math.inf)
+    squares = (values - values.mean()) ** 2 * (len(values) / (len(values) - 1))
+    return mean(squares, alpha, 0.0, max(extent**2, squares.max()))
+
+
+def quantile(values: Array, probability: float, alpha: float) -> Interval:
+    """Two order statistics, which hold the quantile whatever the law, atoms included."""
+    runs, ordered = len(values), np.concatenate([[0], np.sort(values), [np.inf]])
+    at_most = special.bdtr(np.arange(runs + 1), runs, probability)
+    lower, upper = np.searchsorted(at_most, [alpha / 2, 1 - alpha / 2])
+    middle = max(1, math.ceil(runs * probability))
+    return Interval(*(float(ordered[min(rank, runs + 1)]) for rank in (middle, lower, upper + 1)))
+
+
+def largest_gap(values: Array, points: Array, cdf: Array, alpha: float) -> Interval:
+    """Kolmogorov's distance from a distribution function at some points, by the Dvoretzky-Kiefer-Wolfowitz bound."""
+    gap = float(np.abs(np.searchsorted(np.sort(values), points, side="right") / len(values) - cdf).max())
+    margin = math.sqrt(math.log(2 / alpha) / (2 * len(values)))
+    return Interval(gap, max(0.0, gap - margin), gap + margin)

@@ -1,0 +1,73 @@
+"""The network of localities of Bhimaraju, Chatterjee and Varshney, case by case."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+
+from fadeout.errors import LimitError
+from fadeout.simulation.samplers.birth_death import Remembered
+from fadeout.simulation.samplers.network import Everyone, Network
+from fadeout.simulation.samplers.process import Array, Process, uniform_below
+
+MAX_STORED_CASES = 200_000_000
+
+
+class Localities(Process):
+    """With n cases in all, one at u recovers, infects along an arc at ``between(n)`` times its weight,
+    and infects at u at ``within(n) * local[u]``. Every case rings as fast as the busiest one could.
+
+    ``places`` holds the node of each first case. If it is None, all ``start`` are on one uniform node.
+    """
+
+    def __init__(
+        self,
+        network: Network | Everyone,
+        between: Callable[[int], float],
+        within: Callable[[int], float],
+        local: Array,
+        recovery: float,
+        start: int,
+        places: Array | None,
+    ) -> None:
+        self.network, self.between, self.within, self.local = network, Remembered(between), Remembered(within), local
+        self.last_recovery, self.least_steps, self.first_places = recovery, start, places
+        self.width = 2 * start + 2000
+        self._strongest, self._densest = network.strength.max(), local.max()
+
+    def begin(self, runs: int, rng: Generator) -> None:
+        self._first_cases(runs, self.least_steps)
+        self.places = np.zeros((runs, self.least_steps + 1), dtype=np.min_scalar_type(self.network.size))
+        uniform = self.first_places is None
+        self.places[:, :-1] = rng.integers(self.network.size, size=(runs, 1)) if uniform else self.first_places
+
+    def wait(self, live: Array, rng: Generator) -> Array:
+        counts = self.infected[live]
+        return rng.standard_exponential(len(live)) / (counts * self._clock(self.between(counts), self.within(counts)))
+
+    def step(self, live: Array, rng: Generator) -> None:
+        counts = self.infected[live]
+        self._make_room(counts.max())
+        between, within, slots = self.between(counts), self.within(counts), uniform_below(counts, rng)
+        nodes = self.places[live, slots].astype(np.intp)
+        draw = rng.random(len(live)) * self._clock(between, within) - self.last_recovery
+        abroad = between * self.network.strength[nodes]
+        cured = draw < 0
+        born, exported = ~cured & (draw < abroad + within * self.local[nodes]), ~cured & (draw < abroad)
+        if exported.any():
+            nodes[exported] = self.network.neighbours(nodes[exported], rng)
+        self.places[live, counts] = nodes
+        self.places[live[cured], slots[cured]] = self.places[live[cured], counts[cured] - 1]
+        self.infected[live] = counts + born - cured
+        self.cases[live] += born
+
+    def _clock(self, between: Array, within: Array) -> Array:
+        return self.last_recovery + between * self._strongest + within * self._densest
+
+    def _make_room(self, count: int) -> None:
+        if count >= self.places.shape[1]:
+            if 2 * self.places.size > MAX_STORED_CASES:
+                raise LimitError(f"a run grew past {count:,} active cases; ask for fewer runs or an earlier time")
+            self.places = np.hstack([self.places, self.places])
