@@ -137,8 +137,6 @@ class Sheet:
 
     name: str
     separator: str
-    declared: bool
-    """Whether a ``sep=`` line named the separator."""
     title: tuple[Row, ...]
     header: Row | None
     rows: tuple[Row, ...]
@@ -162,10 +160,8 @@ class Sheet:
         telling = [(text, *found) for text, found in readings.items() if len(found) == 1]
         shown = {mark for _, mark in telling}
         grouped = any({".": ",", ",": "."}[mark] in text for text, mark in telling)
-        if not shown and self.separator != ";":
-            decimal = "."
-        else:
-            decimal = shown.pop() if len(shown) == 1 else None
+        marks = shown or ({".", ","} if self.separator == ";" else {"."})
+        decimal = marks.pop() if len(marks) == 1 else None
         plain = {}
         for text, found in readings.items():
             if len(set(found.values())) < 2:
@@ -222,10 +218,10 @@ def parse_sheet(text: str, name: str, is_header: HeaderTest | None = None, comme
     separator = declared[1] if declared else _separator(lines, marks, is_header)
     rows = list(_split(lines, separator, marks, name))
     top = _header_position(rows, is_header)
-    body = _without_empty_columns(rows[top or 0 :], name)
+    body = without_empty_columns(rows[top or 0 :], name)
     if top is None:
-        return Sheet(name, separator, bool(declared), (), None, body)
-    return Sheet(name, separator, bool(declared), tuple(rows[:top]), body[0], body[1:])
+        return Sheet(name, separator, (), None, body)
+    return Sheet(name, separator, tuple(rows[:top]), body[0], body[1:])
 
 
 def _header_position(rows: Iterable[Row], is_header: HeaderTest | None) -> int | None:
@@ -277,7 +273,7 @@ def _quoted_cells(lines: Iterable[str], separator: str, where: str) -> list[str]
         raise InputError(f"{where}: cannot read a quoted cell ({error})") from None
 
 
-def _without_empty_columns(rows: Sequence[Row], name: str) -> tuple[Row, ...]:
+def without_empty_columns(rows: Sequence[Row], name: str) -> tuple[Row, ...]:
     used = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell})
     if len(rows) * len(used) > MAX_FILE_BYTES:
         raise LimitError(f"{name} is past the limit of {MAX_FILE_BYTES:,} cells")
