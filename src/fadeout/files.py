@@ -36,11 +36,11 @@ _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "a workbook; save it as CSV",
     b"\x1f\x8b": "compressed; unpack it first",
 }
-_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0xA0)}
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0x100)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _BLANK_SEPARATED = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _NUMBER = re.compile(r"([+-]?)([0-9.,' ]*[0-9][.,]?)(?:[ed]([+-]?[0-9]{1,18}))? ?(%?)", re.IGNORECASE)
-_TYPESET = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_TYPESET = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019０１２３４５６７８９．", "--   '0123456789.")
 _WITH_MARK = {
     mark: re.compile(rf"([0-9]*|[1-9][0-9]{{0,2}}([{other}' ])[0-9]{{3}}(?:\2[0-9]{{3}})*)(?:[{mark}]([0-9]*))?")
     for mark, other in (".,", ",.")
@@ -111,15 +111,14 @@ def _decode(data: bytes) -> str:
         little = zeros[3] > zeros[0] if width == 32 else zeros[1] + zeros[3] > zeros[0] + zeros[2]
         if sum(zeros) > len(data) / 8:
             return data.decode(f"utf-{width}-{'le' if little else 'be'}")
-    return "".join(map(_decode_line, data.splitlines(keepends=True)))
-
-
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        # Under another single-byte code page, letters look wrong but stay distinct.
-        return line.decode("latin-1").translate(_WINDOWS_1252)
+    with suppress(UnicodeDecodeError):
+        return data.decode("utf-8")
+    # Bytes that are not UTF-8 are read as Windows-1252. Under another code page, letters look wrong but stay distinct.
+    text = data.decode("utf-8", "surrogateescape")
+    if re.search(rb"[\x80-\xff]{4}", data):
+        # Outside the Latin alphabet, byte A0 is part of a letter, and must not be trimmed as a space.
+        text = re.sub("(?<=[^\0-\x7f])\udca0|\udca0(?=[^\0-\x7f])", "\u2423", text)
+    return text.translate(_WINDOWS_1252)
 
 
 class Row(NamedTuple):
@@ -214,7 +213,7 @@ def parse_sheet(text: str, name: str, is_header: HeaderTest | None = None, comme
     declared = re.fullmatch(r'"?sep=([^\w"])"?[\s,;]*', lines[first].lstrip(), re.IGNORECASE)
     if declared:
         lines[first] = ""
-    marks = tuple(comments)
+    marks = (*comments, "```")  # a table copied from Markdown may bring its fence
     separator = declared[1] if declared else _separator(lines, marks, is_header)
     rows = list(_split(lines, separator, marks, name))
     top = _header_position(rows, is_header)

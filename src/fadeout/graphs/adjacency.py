@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -53,7 +54,7 @@ def _layouts(rows: Sequence[Row]) -> Iterator[Matrix]:
         # R leaves out the corner cell, and so does any file that is separated by blanks.
         for columns in (heading[1:], heading[:-1]) if not heading[-1] else (heading[1:],):
             # In a bare symmetric matrix, too, the first row repeats the first column.
-            if _are_labels(columns) and sorted(columns) == sorted(firsts[1:]) and not all(map(is_weight, heading)):
+            if _are_labels(columns) and sorted(columns) == sorted(firsts[1:]) and not _is_bare(heading):
                 yield Matrix(firsts[1:], columns, rests[1:], height > 3 or not heading[0])
         numbers = [str(i) for i in range(height)]
         yield Matrix(numbers, numbers, rows, False)
@@ -63,8 +64,17 @@ def _layouts(rows: Sequence[Row]) -> Iterator[Matrix]:
         yield Matrix(firsts, firsts, rests, False)
 
 
+def _is_bare(heading: Sequence[str]) -> bool:
+    return all(is_weight(cell) or re.fullmatch(r"(?i)nan|n/?a|-?inf\w*|#.*", cell) for cell in heading)
+
+
 def _are_labels(cells: Sequence[str]) -> bool:
     return bool(cells) and all(cells) and len(set(cells)) == len(cells)
+
+
+def has_empty_corner(sheet: Sheet) -> bool:
+    corner, *heading = sheet.rows[0].cells
+    return not corner and len(heading) > 1
 
 
 def read_matrix(sheet: Sheet, matrix: Matrix, directed: bool) -> Graph:

@@ -24,6 +24,9 @@ def _edges_or_matrix(sheet: Sheet, directed: bool) -> Graph:
     matrix = adjacency.find_matrix(sheet)
     if matrix and (matrix.certain or (len(matrix.rows) > 3 and not sheet.header)):
         return adjacency.read_matrix(sheet, matrix, directed)
+    if not sheet.header and len(sheet.rows) > 1 and not matrix and adjacency.has_empty_corner(sheet):
+        fix = "it needs the same names above the columns as before the rows, and nothing else around it"
+        raise sheet.error(sheet.rows[0].line, f"this looks like a labelled matrix, but {fix}")
     as_edges = f"for an edge list add the header {headers.header_line(sheet)}"
     if not sheet.header and adjacency.could_be_adjacency_list(sheet):
         fix = f"{as_edges} and give every edge a weight, and for an adjacency list end the file's name in .adjlist"

@@ -66,7 +66,7 @@ def read_edge_list(sheet: Sheet, directed: bool) -> Graph:
     sheet = headers.with_header_settled(sheet)
     columns, builder = headers.columns(sheet), GraphBuilder(sheet.name)
     weights = sheet.plain_numbers((row.line, _cell(row, columns.weight)) for row in sheet.rows)
-    lone = []
+    weighted, lone = any(weights), []
     for row in sheet.rows:
         source, target, weight = (_cell(row, column) for column in columns[:3])
         if not sheet.header and any(row.cells[3:]):
@@ -75,7 +75,7 @@ def read_edge_list(sheet: Sheet, directed: bool) -> Graph:
         if source and source == target:
             raise sheet.error(row.line, f"{shown(source)} cannot infect itself; remove the self-loop")
         if source and target:
-            if not weight and sheet.header and any(weights):
+            if not weight and weighted and (sheet.header or sheet.separator != BLANKS):
                 raise sheet.error(row.line, "the weight is empty; write 1 for a plain edge, or 0 for none")
             kind = _cell(row, columns.direction).lower()
             one_way = {"directed": True, "undirected": False}.get(kind, directed)
@@ -86,6 +86,9 @@ def read_edge_list(sheet: Sheet, directed: bool) -> Graph:
         else:
             raise sheet.error(row.line, f"the edge has no {'target' if source else 'source'}")
     labels = {str(label) for label in builder.positions}
+    for label in sorted(labels):
+        if (whole := re.fullmatch(r"([0-9]+)[.,]0+", label)) and whole[1] in labels:
+            raise InputError(f"{sheet.name}: {shown(whole[1])} and {shown(label)} could be one node or two; rename one")
     for line, doubt in _doubts_under_header(sheet, labels, lone) if sheet.header else _doubts(sheet, labels, lone):
         raise sheet.error(line, doubt)
     return builder.graph()

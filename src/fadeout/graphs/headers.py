@@ -26,6 +26,7 @@ _NOT_WEIGHTS = _words("id key index label name type note notes comment color col
 _NODE_WORDS = _words(
     "node vertex id name person contact user city town place country airport ego alter start end head tail"
 )
+_HEADER_WORDS = _SOURCES | _TARGETS | _WEIGHTS | _NODE_WORDS
 _USUAL_PAIRS = {("u", "v"), ("i", "j"), ("v1", "v2"), ("node1", "node2"), ("nodea", "nodeb"), ("id1", "id2")}
 
 
@@ -72,7 +73,7 @@ def with_header_settled(sheet: Sheet) -> Sheet:
     if len(names) == 2 and (_key(third) in _WEIGHTS or (usual and (numbered or not (like_the_rest or lettered)))):
         return replace(sheet, header=first, rows=rest)
     set_apart = rest[0].line > first.line + 1 and all(b.line == a.line + 1 for a, b in pairwise(rest))
-    header_like = len(names) == 2 and (numbered or (stems <= _NODE_WORDS and not like_the_rest))
+    header_like = len(names) == 2 and (numbered or (stems <= _HEADER_WORDS and not like_the_rest))
     if header_like or third or (set_apart and any(len(name) > 1 for name in names)):
         text = shown((BLANKS if sheet.separator == "\t" else sheet.separator).join(filter(None, first.cells)))
         if third:

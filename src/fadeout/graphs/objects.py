@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 from fadeout.errors import InputError
 from fadeout.graphs.builder import GraphBuilder, check_size, shown
 from fadeout.graphs.graph import Graph
+from fadeout.numeric import inputs
 
 _MATRIX = "the matrix"
 
@@ -22,6 +24,21 @@ def from_networkx(source: Any, name: str = "the networkx graph") -> Graph:
     for u, v, weight in source.edges(data="weight", default=1):
         builder.edge(u, v, weight, directed)
     return builder.graph()
+
+
+def from_atlas(number: str) -> Graph:
+    """Graph G1 to G1252 of Read and Wilson's atlas: all those of up to 7 nodes."""
+    index = inputs.count(number, "the number of a graph in the atlas", least=1)
+    if index >= len(_atlas()):
+        raise InputError(f"the atlas runs from atlas:1 to atlas:{len(_atlas()) - 1}")
+    return from_networkx(_atlas()[index], f"atlas:{index}")
+
+
+@cache
+def _atlas() -> list[Any]:
+    import networkx
+
+    return networkx.graph_atlas_g()
 
 
 def from_sparse(matrix: Any) -> Graph:

@@ -63,6 +63,8 @@ def graph(source: Any, *, directed: bool = False) -> Graph:
 
 
 def _from_text(text: str, directed: bool) -> Graph:
+    if text.strip().lower().startswith("atlas:"):
+        return objects.from_atlas(text.partition(":")[2])
     try:
         if family := described_family(text):
             return family
@@ -71,7 +73,7 @@ def _from_text(text: str, directed: bool) -> Graph:
             raise
     if not os.path.exists(os.path.expanduser(text.replace("\0", ""))):
         families = ", ".join(usage for _, usage in FAMILIES.values())
-        raise InputError(f"there is no file {text[:200]!r}, and it is none of {families}")
+        raise InputError(f"there is no file {text[:200]!r}, and it is none of {families}, atlas:N")
     return _from_file(text, directed)
 
 
