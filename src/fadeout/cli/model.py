@@ -1,0 +1,115 @@
+"""What a model's command does with its options."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from fadeout.cli import console
+from fadeout.errors import InputError
+from fadeout.models.grid import Grid
+from fadeout.numeric import inputs
+from fadeout.tables import formats
+from fadeout.tables.cell import Cell
+from fadeout.tables.layout import failures
+from fadeout.tables.running import Runner
+from fadeout.tables.spec import DEFAULT_DIGITS, Spec, accuracy
+from fadeout.tables.table import computed
+
+_REPORT_FORMATS = ("text", "csv", "json", "markdown")
+_SECONDS_BEFORE_WORKERS = 0.3
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The options that every model takes, as they were typed."""
+
+    get: Sequence[str] | None
+    at: Sequence[str] | None
+    exact: bool
+    digits: str | None
+    format: str | None
+    output: str | None
+    plot: str | None
+    against: str | None
+    simulate: str | None
+    seed: str | None
+    time_limit: str | None
+    workers: str | None
+    graph: Sequence[str] | None = None
+    directed: bool = False
+
+
+def answer(model: str, parameters: Mapping[str, Any], choices: Choices) -> int:
+    """Prints or writes the result, and returns the exit status."""
+    format = formats.format_of(choices.output or "") if choices.format is None else formats.format_named(choices.format)
+    _check(choices, format)
+    grid = Grid.of(model, choices.graph or None, parameters, choices.get or None, choices.at or None, choices.directed)
+    spec = Spec(grid, accuracy(choices.digits, choices.exact, DEFAULT_DIGITS))
+    runner = Runner(choices.workers, progress=True, head_start=_SECONDS_BEFORE_WORKERS)
+    table, estimates = None, None
+    if choices.simulate is not None:
+        text, status, estimates = _simulate(spec, choices, format)
+    elif choices.against is not None:
+        from fadeout.cli.verify import against
+
+        digits = None if choices.digits is None else spec.digits
+        text, status = against(grid.queries(), choices.against, digits=digits, format=format)
+    else:
+        table = computed(spec, runner)
+        text = table[0].text if len(table) == 1 and format == "text" else table.render(format)
+        status = console.status_of(cell.error for cell in table)
+    console.emit(text, choices.output)
+    if table is not None:
+        note_doubts(table.cells)
+    if choices.plot is not None:
+        from fadeout.tables.plots import plot_table
+
+        plot_table(table or computed(spec, runner, may_be_empty=estimates is not None), choices.plot, estimates)
+    return status
+
+
+def note_doubts(cells: Sequence[Cell]) -> None:
+    estimated = [cell for cell in cells if cell.status == "estimated"]
+    if estimated:
+        which = "the value is" if len(cells) == 1 else f"{len(estimated):,} of {len(cells):,} values are"
+        console.note(f"{which} estimated, not proved ({estimated[0].method})")
+    console.notes(failures(cells))
+
+
+def _check(choices: Choices, format: str) -> None:
+    if choices.simulate is None and (choices.seed is not None or choices.time_limit is not None):
+        raise InputError("--seed and --time-limit go with --simulate RUNS")
+    if choices.simulate is not None and (choices.against is not None or choices.exact):
+        raise InputError("--simulate cannot be combined with --against or --exact")
+    if (choices.simulate is not None or choices.against is not None) and format not in _REPORT_FORMATS:
+        raise InputError(f"--simulate and --against write {', '.join(_REPORT_FORMATS)}, not {format}")
+    if choices.output is not None:
+        console.check_writable(choices.output)
+    if choices.plot is not None:
+        from fadeout.tables.plots import check_plot_path
+
+        check_plot_path(choices.plot)
+        console.check_writable(choices.plot)
+
+
+def _simulate(spec: Spec, choices: Choices, format: str) -> tuple[str, int, list[Any]]:
+    from fadeout.cli.simulate import report
+
+    return report(
+        spec.grid.queries(),
+        runs=inputs.count(choices.simulate, "the number of runs", least=1),
+        seed=None if choices.seed is None else inputs.count(choices.seed, "the seed"),
+        digits=spec.digits or DEFAULT_DIGITS,
+        format=format,
+        workers=None if choices.workers is None else inputs.count(choices.workers, "workers", least=1),
+        time_limit=None if choices.time_limit is None else _seconds(choices.time_limit),
+    )
+
+
+def _seconds(text: str) -> float:
+    limit = inputs.positive(text, "the time limit")
+    if limit.names:
+        raise InputError(f"the time limit is a number of seconds, not {text[:40]!r}")
+    return float(limit)

@@ -1,0 +1,88 @@
+"""Builds a table from its spec, into files that a rebuild reproduces byte for byte."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from fadeout.errors import FadeoutError, InputError
+from fadeout.files import FilePath, write_atomically
+from fadeout.graphs.graph import Graph
+from fadeout.tables.formats import SUFFIXES, format_named
+from fadeout.tables.journal import Journal, graph_digest
+from fadeout.tables.running import Runner
+from fadeout.tables.spec import Question
+from fadeout.tables.spec_file import read_spec
+from fadeout.tables.table import Table, require_a_value
+from fadeout.tables.tasks import with_graphs_read
+
+
+def build_table(
+    spec: FilePath,
+    output: FilePath | None = None,
+    *,
+    formats: str | Sequence[str] = (),
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: bool = True,
+) -> Table:
+    """Computes the table of a TOML spec, and writes it as CSV, JSON and any further ``formats``.
+
+    The files take the spec's name, and go beside it or into the folder ``output``. The work is spread
+    over ``workers`` processes (every core by default), or over the Dask cluster at ``scheduler``, an
+    address or a client. A build that was stopped resumes. A cell that cannot be computed is marked as
+    failed; only if every cell fails is nothing written, and the first cause raised.
+    """
+    return Build(spec, output, [formats] if isinstance(formats, str) else formats).run(
+        Runner(workers, scheduler, progress)
+    )
+
+
+class Build:
+    """Making one reads and checks the spec. ``run`` does the work."""
+
+    def __init__(self, path: FilePath, output: FilePath | None, formats: Sequence[str]) -> None:
+        self.path = Path(path).expanduser()
+        self.spec = read_spec(path)
+        self.folder = self.path.parent if output is None else Path(output).expanduser()
+        wanted = dict.fromkeys(["csv", "json", *self.spec.formats, *map(format_named, formats)])
+        self.files = {format: self.folder / (self.path.stem + SUFFIXES[format]) for format in wanted}
+        try:
+            self.questions = with_graphs_read(self.spec.questions(), str(self.path.parent))
+        except FadeoutError as error:
+            raise type(error)(f"{path}: {error}") from None
+        read = {
+            os.path.realpath(source) for source in (self.path, *(self.path.parent / g for g in self.spec.grid.graphs))
+        }
+        for file in self.files.values():
+            if os.path.realpath(file) in read:
+                raise InputError(f"{path}: the table would overwrite its own input {file}; rename the spec")
+
+    def run(self, runner: Runner) -> Table:
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot make the folder {self.folder}: {error.strerror}") from None
+        with closing(Journal(self.folder / f".{self.path.stem}.partial")) as journal:
+            cells = runner.cells(self.questions, self.path.name, journal)
+        try:
+            require_a_value(cells)
+        except FadeoutError as error:
+            raise type(error)(f"{self.path}: {error}") from None
+        provenance = {"name": self.path.stem, "spec": self.spec.record()}
+        digests = graph_digests(self.questions)
+        table = Table(cells, provenance | ({"graph_sha256": digests} if digests else {}))
+        for format, file in self.files.items():
+            write_atomically(file, table.render(format))
+        if not any(cell.error for cell in cells):
+            journal.remove()
+        return table
+
+
+def graph_digests(questions: Sequence[Question]) -> dict[str, str]:
+    """A digest of each graph that was read from a file."""
+    graphs = {cell.inputs["graph"]: query.source for cell, query in questions if isinstance(query.source, Graph)}
+    return {name: graph_digest(graph) for name, graph in graphs.items()}

@@ -1,0 +1,105 @@
+"""Runs jobs on a Dask cluster, whose scheduler gives a dead worker's jobs to another."""
+
+from __future__ import annotations
+
+import logging
+import queue
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from fadeout.errors import InputError, LimitError
+from fadeout.version import __version__
+
+_CONNECT_SECONDS = 10
+_NO_WORKER_SECONDS = 600
+_PATIENCE_SECONDS = 0.5
+
+
+def on_cluster(
+    function: Callable[[Any], Any], jobs: Mapping[int, Any], scheduler: Any
+) -> Generator[tuple[int, Any] | None]:
+    """Like ``on_processes``. ``scheduler`` is an address or a ``distributed.Client``."""
+    with _client(scheduler) as client:
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        # Wrapped, or Dask would look inside each job for tasks of its own.
+        calls = [_Call(function, job, __version__) for job in jobs.values()]
+        numbers = dict(zip(client.map(_run, calls, pure=False), jobs, strict=True))
+        for future in numbers:
+            future.add_done_callback(finished.put)
+        alone = 0.0
+        while numbers:
+            try:
+                future = finished.get(timeout=_PATIENCE_SECONDS)
+            except queue.Empty:
+                alone = 0.0 if _has_workers(client) else alone + _PATIENCE_SECONDS
+                if alone > _NO_WORKER_SECONDS:
+                    raise LimitError(f"the cluster has had no worker for {_NO_WORKER_SECONDS} seconds") from None
+                yield None
+            else:
+                yield numbers.pop(future), _result(future)
+                future.release()
+
+
+class _Call:
+    def __init__(self, function: Callable[[Any], Any], job: Any, version: str) -> None:
+        self.function, self.job, self.version = function, job, version
+
+
+def _run(call: _Call) -> Any:
+    if call.version != __version__:
+        raise InputError(f"a worker has fadeout {__version__}, but the build needs {call.version} on every worker")
+    return call.function(call.job)
+
+
+@contextmanager
+def _client(scheduler: Any) -> Iterator[Any]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("a scheduler needs Dask: pip install 'fadeout[cluster]'") from None
+    if isinstance(scheduler, distributed.Client):
+        yield scheduler
+        return
+    if not isinstance(scheduler, str) or not scheduler.strip():
+        raise InputError("give the scheduler's address, such as tcp://127.0.0.1:8786")
+    # Dask logs tracebacks for faults that are reported here in one line.
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        try:
+            client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {scheduler[:80]}: {error}") from None
+        with client:
+            yield client
+    finally:
+        log.setLevel(level)
+
+
+def _has_workers(client: Any) -> bool:
+    try:
+        return bool(client.nthreads())
+    except Exception as error:
+        raise _lost(error) from None
+
+
+def _result(future: Any) -> Any:
+    from distributed import KilledWorker
+
+    try:
+        return future.result()
+    except KilledWorker:
+        return LimitError("it killed several workers, probably for lack of memory")
+    except InputError:
+        raise
+    except BaseException as error:
+        if isinstance(error, KeyboardInterrupt):
+            raise
+        raise _lost(error) from None
+
+
+def _lost(error: BaseException) -> LimitError:
+    cause = f"{type(error).__name__}: {str(error)[:100]}"
+    return LimitError(f"the cluster failed ({cause}); finished cells are kept, so run the build again")

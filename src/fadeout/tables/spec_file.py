@@ -1,0 +1,96 @@
+"""Reads a table's spec from TOML, or from the copy that a built table keeps."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+from fadeout.errors import FadeoutError, InputError
+from fadeout.files import FilePath, read_text
+from fadeout.models.grid import Grid, truth
+from fadeout.tables import formats
+from fadeout.tables.spec import DEFAULT_DIGITS, Spec, accuracy
+
+SPEC_VERSION = 1
+_MAX_BYTES = 2**20
+_KEYS = (
+    "version",
+    "title",
+    "description",
+    "model",
+    "graph",
+    "directed",
+    "quantities",
+    "at",
+    "digits",
+    "exact",
+    "formats",
+    "parameters",
+)
+
+
+def read_spec(path: FilePath) -> Spec:
+    text = read_text(path, _MAX_BYTES)
+    try:
+        return spec_from(_parsed(text))
+    except FadeoutError as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        # Floats stay as they are written, so that 0.1 is 1/10 and fifty digits are fifty.
+        return tomllib.loads(text, parse_float=lambda written: written.replace("_", ""))
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1] if place else ""
+        hint = 'text, fractions, ranges and formulas need straight quotes, as in "1/3" or "1..10"'
+        if re.search(r"=\s*-?[0-9]+,[0-9]", line):
+            hint = "a decimal comma is not read: write 0.5, or [0, 5] for a list"
+        raise InputError(f"not valid TOML: {error}; {hint}") from None
+    except (ValueError, RecursionError):
+        raise InputError("a number is too long or a list too deep; put a long number in quotes") from None
+
+
+def spec_from(entries: Mapping[str, Any]) -> Spec:
+    if str(entries.get("version", SPEC_VERSION)) != str(SPEC_VERSION):
+        raise InputError(f"this release reads specs of version {SPEC_VERSION}, not {str(entries['version'])[:20]}")
+    for key in entries:
+        if key not in _KEYS:
+            raise InputError(f"{key[:40]!r} is not one of {', '.join(_KEYS)}; a model's rates go under [parameters]")
+    if not isinstance(entries.get("model"), str):
+        raise InputError('name one model, as in model = "sis"')
+    parameters = entries.get("parameters", {})
+    if not isinstance(parameters, dict):
+        raise InputError("write [parameters] on a line of its own, then one parameter to a line")
+    for name in parameters:
+        if name in _KEYS:
+            raise InputError(f"{name} must come before the line [parameters]")
+    digits = accuracy(entries.get("digits"), truth(entries.get("exact", False), "exact"), DEFAULT_DIGITS)
+    grid = Grid.of(
+        entries["model"].strip(),
+        _texts(entries.get("graph"), "graph"),
+        {name: _texts(values, name) for name, values in parameters.items()},
+        get=_texts(entries.get("quantities"), "quantities"),
+        at=_texts(entries.get("at"), "at"),
+        directed=truth(entries.get("directed", False), "directed"),
+    )
+    wanted = tuple(map(formats.format_named, _texts(entries.get("formats") or None, "formats") or ()))
+    title, description = (" ".join(str(entries.get(key, "")).split()) for key in ("title", "description"))
+    return Spec(grid, digits, title, description, wanted)
+
+
+def _texts(values: Any, name: str) -> list[str] | None:
+    if values is None:
+        return None
+    return [_text(value, name) for value in (values if isinstance(values, list) else [values])]
+
+
+def _text(value: Any, name: str) -> str:
+    if isinstance(value, list):
+        return ",".join(_text(part, name) for part in value)
+    if not isinstance(value, str | int):
+        raise InputError(f'{name} takes a value, a range such as "1..10", or a list of these')
+    return str(value).lower() if isinstance(value, bool) else str(value).strip()

@@ -1,0 +1,102 @@
+"""``Table``: the values of a model over a grid of inputs."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+from fadeout.errors import InputError
+from fadeout.models.grid import Grid
+from fadeout.tables import formats
+from fadeout.tables.cell import Cell
+from fadeout.tables.layout import varying_inputs
+from fadeout.tables.running import Runner
+from fadeout.tables.spec import Spec, accuracy
+from fadeout.tables.tasks import with_graphs_read
+
+
+class Table:
+    """A sequence of cells. Make one with ``fadeout.table`` or ``fadeout.build_table``.
+
+    Attributes:
+        cells: each with its ``inputs``, ``quantity``, ``value``, ``text``, ``status`` and ``method``.
+        title: the spec's title, if it has one.
+        varying: the names of the inputs that differ between cells.
+    """
+
+    def __init__(self, cells: Sequence[Cell], provenance: Mapping[str, Any]) -> None:
+        self.cells, self._provenance = tuple(cells), provenance
+        self.title: str = provenance["spec"].get("title", "")
+
+    @cached_property
+    def varying(self) -> tuple[str, ...]:
+        return varying_inputs(self.cells)
+
+    def render(self, format: str = "text") -> str:
+        """The table as text, csv, json, markdown, latex, c or python."""
+        return formats.writer(format)(self.cells, self._provenance)
+
+    def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
+        """Writes the table in one step, by default in the format that the file's suffix names."""
+        from fadeout.files import write_atomically
+
+        write_atomically(path, self.render(format or formats.format_of(path)))
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __iter__(self) -> Iterator[Cell]:
+        return iter(self.cells)
+
+    def __getitem__(self, position: int) -> Cell:
+        return self.cells[position]
+
+    def __repr__(self) -> str:
+        return self.render().removesuffix("\n")
+
+    def _repr_html_(self) -> str:
+        from fadeout.tables.documents import html
+
+        return html(self.cells, self._provenance)
+
+
+def table(
+    model: str,
+    graph: Any = None,
+    *,
+    get: Any = None,
+    at: Any = None,
+    directed: bool = False,
+    digits: int | None = None,
+    exact: bool = False,
+    workers: int | None = 1,
+    **parameters: Any,
+) -> Table:
+    """Like ``fadeout.compute``, where the graph, ``get``, ``at`` and each parameter may be a list or a range.
+
+    A cell that cannot be computed is marked as failed, with its cause. If every cell fails, the first
+    cause is raised. ``workers=None`` uses every core; functions among the parameters then need to pickle.
+
+    >>> table("sir", r0="1.5..2.5:0.5", digits=10)
+    r0   final-size
+    1.5  0.5828116439
+    2    0.7968121300
+    2.5  0.8926447536
+    """
+    spec = Spec(Grid.of(model, graph, parameters, get, at, directed), accuracy(digits, exact))
+    return computed(spec, Runner(workers))
+
+
+def computed(spec: Spec, runner: Runner, *, may_be_empty: bool = False) -> Table:
+    cells = runner.cells(with_graphs_read(spec.questions()))
+    if not may_be_empty:
+        require_a_value(cells)
+    return Table(cells, {"spec": spec.record()})
+
+
+def require_a_value(cells: Sequence[Cell]) -> None:
+    errors = [cell.error for cell in cells if cell.error]
+    if len(errors) == len(cells):
+        raise next((error for error in errors if isinstance(error, InputError)), errors[0])
