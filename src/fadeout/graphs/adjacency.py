@@ -80,7 +80,7 @@ def has_empty_corner(sheet: Sheet) -> bool:
 def read_matrix(sheet: Sheet, matrix: Matrix, directed: bool) -> Graph:
     """The entry in row u and column v is the weight with which u infects v. An empty cell is 0."""
     plain = sheet.plain_numbers((row.line, cell) for row in matrix.rows for cell in row.cells)
-    builder = GraphBuilder(sheet.name)
+    builder = GraphBuilder(sheet.name, matrix=True)
     for label in matrix.row_labels:
         builder.node(label)
     for source, row in zip(matrix.row_labels, matrix.rows, strict=True):

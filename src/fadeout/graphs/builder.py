@@ -64,11 +64,12 @@ def _text_weight(text: str) -> Fraction | None:
 class GraphBuilder:
     """Collects nodes and edges in the order given.
 
-    With ``parallel``, the source is a multigraph, and an edge listed again adds its weight.
+    With ``parallel``, the source is a multigraph, and an edge listed again adds its weight. With
+    ``matrix``, a zero on the diagonal is no self-loop.
     """
 
-    def __init__(self, name: str, *, parallel: bool = False) -> None:
-        self.name, self._parallel = name, parallel
+    def __init__(self, name: str, *, parallel: bool = False, matrix: bool = False) -> None:
+        self.name, self._parallel, self._matrix = name, parallel, matrix
         self.positions: dict[Hashable, int] = {}
         self._one_way: dict[tuple[int, int], Fraction] = {}
         self._two_way: dict[tuple[int, int], Fraction] = {}
@@ -82,7 +83,7 @@ class GraphBuilder:
         arc, listed = (self.node(source), self.node(target)), self._one_way if directed else self._two_way
         try:
             exact = self._exact(weight)
-            if arc[0] == arc[1] and exact:
+            if arc[0] == arc[1] and (exact or not self._matrix):
                 raise InputError("a node cannot infect itself; remove the self-loop")
             if arc in listed and not self._parallel:
                 raise InputError("it is listed twice; list it once, with the weight that it should have")

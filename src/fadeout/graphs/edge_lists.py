@@ -72,8 +72,6 @@ def read_edge_list(sheet: Sheet, directed: bool) -> Graph:
         if not sheet.header and any(row.cells[3:]):
             fix = "an edge list has source, target and weight unless a header names more, and a matrix is square"
             raise sheet.error(row.line, f"too many cells; {fix}")
-        if source and source == target:
-            raise sheet.error(row.line, f"{shown(source)} cannot infect itself; remove the self-loop")
         if source and target:
             if not weight and weighted and (sheet.header or sheet.separator != BLANKS):
                 raise sheet.error(row.line, "the weight is empty; write 1 for a plain edge, or 0 for none")

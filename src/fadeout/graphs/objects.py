@@ -107,7 +107,7 @@ def _from_rows(rows: Sequence[Any], labels: Sequence[Hashable] | None = None) ->
 
 
 def _from_entries(labels: Sequence[Hashable], entries: Iterable[tuple[int, int, Any]]) -> Graph:
-    builder = GraphBuilder(_MATRIX, parallel=True)
+    builder = GraphBuilder(_MATRIX, parallel=True, matrix=True)
     for label in labels:
         builder.node(label)
     for u, v, weight in entries:
