@@ -1,0 +1,146 @@
+"""Early extinction among N people: the active cases reach 0 before they reach sqrt(N)."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from flint import arb
+
+from fadeout.errors import InputError
+from fadeout.models.sir.outbreak import BLOCK, Outbreak, Population
+from fadeout.models.sir.size import size_moment
+from fadeout.numeric.fields import Balls, Field, Number, between
+
+METHOD = "forward recurrence below sqrt(N), with a proved bound on the paths left running"
+_LEAST_BITS = 64
+_CHEAP_ROWS = 20 * BLOCK
+
+
+class _Extinction(NamedTuple):
+    chance: Number
+    total_size: Number
+    """E[size; early extinction]."""
+
+
+def ceiling(population: Population) -> int:
+    """The least number of active cases that is a pandemic."""
+    return math.isqrt(population.size - 1) + 1
+
+
+def early_extinction(population: Population, field: Field) -> Number:
+    settled = _foregone(population)
+    return _extinction(population, field, sizes=False).chance if settled is None else int(settled)
+
+
+def mean_given_early_extinction(population: Population, field: Field) -> Number:
+    if _foregone(population) is False:
+        raise InputError("early extinction cannot happen: the first cases already number sqrt(N)")
+    if population.reachable == 0:
+        return population.least
+    found = _extinction(population, field, sizes=True)
+    return found.total_size / found.chance
+
+
+def mean_given_pandemic(population: Population, field: Field) -> Number:
+    if _foregone(population):
+        raise InputError("the active cases cannot reach sqrt(N), so early extinction is certain")
+    mean = size_moment(population, field, 1)
+    if _foregone(population) is False:
+        return mean
+    found = _extinction(population, field, sizes=True)
+    return (mean - found.total_size) / (1 - found.chance)
+
+
+def early_extinction_within(population: Population, field: Field, infections: int) -> Number:
+    """P(early extinction, after at most this many infections): a lower bound that costs less than the whole."""
+    if _foregone(population) is False:
+        return 0
+    outbreak, total = Outbreak(population, field, ceiling(population)), field.of(0)
+    outbreak.check_work(infections)
+    while outbreak.infections <= infections and not outbreak.finished:
+        total += sum(row.ends for row in outbreak.advance(infections))
+    return total
+
+
+def undecided_after(population: Population, field: Field, steps: int) -> Number:
+    """P(the active cases have reached neither 0 nor sqrt(N) in this many infections and recoveries)."""
+    top, first = ceiling(population), population.infected
+    if first >= top or steps >= first + 2 * population.reachable:
+        return 0
+    # A path that is still running after these rows has made more than ``steps`` steps.
+    last = min(steps, (steps + top - first) // 2)
+    outbreak, late = Outbreak(population, field, top), field.of(0)
+    outbreak.check_work(last)
+    while outbreak.infections <= last and not outbreak.finished:
+        for row in outbreak.advance(last):
+            late += row.ends if first + 2 * row.infections > steps else 0
+            late += row.escapes if first + 2 * (row.infections + 1) - top > steps else 0
+    return late + outbreak.running()
+
+
+def _foregone(population: Population) -> bool | None:
+    """True if early extinction is certain, False if it is impossible."""
+    if population.infected >= ceiling(population):
+        return False
+    return True if population.infected + population.reachable < ceiling(population) else None
+
+
+def _extinction(population: Population, field: Field, sizes: bool) -> _Extinction:
+    """Runs until the paths left cannot change the chance, or with ``sizes`` the total size either."""
+    outbreak = Outbreak(population, field, ceiling(population))
+    chance, total_size, bits = field.of(0), field.of(0), None
+    if not isinstance(field, Balls):
+        outbreak.check_work()
+    while not outbreak.finished:
+        if isinstance(field, Balls):
+            if outbreak.infections == _CHEAP_ROWS:
+                outbreak.check_work(fading=True)
+            running = outbreak.running()
+            least, most = _still_to_die(outbreak, running)
+            doubt = most * population.size if sizes else most - least
+            if doubt < outbreak.tolerance * (chance + least):
+                size = between(0, most * population.size)
+                return _Extinction(chance + between(least, most), total_size + size)
+            bits = _bits_for(running * (population.size if sizes else 1) / chance, field)
+        for row in outbreak.advance(bits=bits):
+            chance += row.ends
+            total_size += row.ends * (population.least + row.infections)
+    return _Extinction(chance, total_size)
+
+
+def _bits_for(share: Number, field: Balls) -> int:
+    """Paths that hold a small share of the answer need fewer bits. Their balls still count every error."""
+    if not 0 < share < 1:
+        return field.bits
+    return max(min(_LEAST_BITS, field.bits), field.bits + int(float(share.upper().log_base(2))))
+
+
+def _still_to_die(outbreak: Outbreak, running: Number) -> tuple[Number, Number]:
+    """Bounds on the chance that a path is running now and will die early.
+
+    While the odds of infection stay on one side of R, R^-I is a supermartingale. Below threshold that
+    bounds the chance of reaching the ceiling. Above it, it bounds the chance of dying before a horizon.
+    """
+    assert isinstance(outbreak.field, Balls) and outbreak.ceiling is not None
+    odds = outbreak.reproduction(outbreak.infections)
+    if 0 < odds < 1:
+        ratio = (1 / odds).lower()
+        escaping = outbreak.generating_function(ratio) / ratio**outbreak.ceiling
+        return (running - escaping).lower().max(arb(0)), running.upper()
+    return arb(0), (_dying_above_threshold(outbreak, running, odds) if odds > 1 else running).upper()
+
+
+def _dying_above_threshold(outbreak: Outbreak, running: Number, odds: Number) -> Number:
+    """Each infection multiplies E[z^I] by at most 4pq at z = 2q, so few paths stay below the ceiling for long."""
+    assert isinstance(outbreak.field, Balls) and outbreak.ceiling is not None
+    needed = outbreak.field.bits * math.log(2) + outbreak.population.infected * odds.log()
+    guess = (needed + outbreak.ceiling * ((1 + odds) / 2).log()) / ((1 + odds) ** 2 / (4 * odds)).log()
+    if not 2 * guess < outbreak.population.susceptible - outbreak.infections:
+        return running
+    horizon = 1 + 2 * int(guess.mid().ceil().unique_fmpz())
+    weakest = outbreak.reproduction(outbreak.infections + horizon).lower()
+    if not weakest > 1:
+        return running
+    lingering = running * ((1 + weakest) / 2) ** outbreak.ceiling * (4 * weakest / (1 + weakest) ** 2) ** horizon
+    return running.upper().min((outbreak.generating_function(1 / weakest) + lingering).upper())

@@ -1,0 +1,64 @@
+"""Closed forms for an infinite population."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from fadeout.numeric.formula import Formula
+from fadeout.numeric.inputs import known_sign
+
+
+@dataclass(frozen=True)
+class InfinitePopulation:
+    """``infected`` and ``recovered`` are fractions. With none infected, ``seeds`` cases start the outbreak."""
+
+    r0: Formula
+    infected: Formula
+    recovered: Formula
+    seeds: int
+
+    @property
+    def susceptible(self) -> Formula:
+        return 1 - self.infected - self.recovered
+
+    def escaped(self) -> Formula:
+        """The smaller root of s = s0 exp(-R0 (1 - r0 - s))."""
+        if known_sign(self.susceptible) == 0:
+            return Formula.of(0)
+        # Settled by an exact sign, as a ball across the branch point -1/e is infinite.
+        if known_sign(self.r0) == 0 or self._cannot_take_off():
+            return self.susceptible
+        return Formula.parse("-LambertW(-s*R*exp(-R*(1 - r)))/R", s=self.susceptible, R=self.r0, r=self.recovered)
+
+    def final_size(self) -> Formula:
+        return self.recovered if self._cannot_take_off() else 1 - self.escaped()
+
+    def early_extinction(self) -> Formula:
+        if not self._is_seeded():
+            return Formula.of(0)
+        if self._cannot_take_off():
+            return Formula.of(1)
+        chance = (self.r0 * self.susceptible) ** -self.seeds
+        return chance if self._growth() == 1 else Formula.parse("Min(1, x)", x=chance)
+
+    def expected_size(self) -> Formula:
+        if self._cannot_take_off() or not self._is_seeded():
+            return self.final_size()
+        # Below threshold the first factor vanishes, so the second needs no Min.
+        major = self.susceptible - self.escaped()
+        return self.recovered + major * (1 - (self.r0 * self.susceptible) ** -self.seeds)
+
+    def herd_immunity(self) -> Formula:
+        above = known_sign(self.r0 - 1)
+        if above is None:
+            return Formula.parse("Max(0, 1 - 1/R)", R=self.r0)
+        return 1 - 1 / self.r0 if above == 1 else Formula.of(0)
+
+    def _is_seeded(self) -> bool:
+        return known_sign(self.infected) == 0
+
+    def _growth(self) -> int | None:
+        return known_sign(self.r0 * self.susceptible - 1)
+
+    def _cannot_take_off(self) -> bool:
+        return self._is_seeded() and self._growth() in (-1, 0)

@@ -1,0 +1,183 @@
+"""``SIR``: the model and its verbs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from fadeout.errors import InputError
+from fadeout.models.sir import duration, early
+from fadeout.models.sir.infinite import InfinitePopulation
+from fadeout.models.sir.outbreak import Population
+from fadeout.models.sir.printed import Theorem4
+from fadeout.models.sir.size import OutbreakSize
+from fadeout.numeric import inputs
+from fadeout.numeric.evaluation import Value, evaluate, evaluate_formula
+from fadeout.numeric.formula import Formula
+
+_LAMBERT = "Lambert W, for an infinite population"
+
+
+@dataclass(frozen=True, init=False)
+class SIR:
+    """With S susceptible and I infected among N people, infections come at rate β S I/N and recoveries at γ I.
+
+    Args:
+        infection: β. Give this or ``r0``.
+        recovery: γ.
+        r0: β/γ.
+        population: N. Without it the population is infinite.
+        infected: the number of first cases, 1 by default. Give this or ``infected_fraction``.
+        infected_fraction: the fraction infected at first.
+        recovered_fraction: the fraction that has recovered already. Every size counts them.
+
+    >>> SIR(infection=2).final_size(digits=20)
+    0.79681213002002004616
+    >>> SIR(r0="20/9", population=10).outbreak_size().pmf(10, digits=5)
+    0.16854
+
+    Berenbrink et al., "On Early Extinction and the Effect of Travelling in the SIR Model".
+    """
+
+    infection: Formula
+    recovery: Formula
+    population: int | None
+    infected: int | None
+    infected_fraction: Formula | None
+    recovered_fraction: Formula
+
+    def __init__(
+        self,
+        infection: Any = None,
+        recovery: Any = 1,
+        *,
+        r0: Any = None,
+        population: Any = None,
+        infected: Any = None,
+        infected_fraction: Any = None,
+        recovered_fraction: Any = 0,
+    ) -> None:
+        if (infection is None) == (r0 is None):
+            raise InputError("give either r0 (--r0) or the infection rate (--infection)")
+        if infected is not None and infected_fraction is not None:
+            raise InputError("give either the number infected or the infected fraction, not both")
+        recovery = inputs.positive(recovery, "recovery")
+        infection = infection if r0 is None else inputs.nonnegative(r0, "r0") * recovery
+        if infected_fraction is None:
+            infected = inputs.count(1 if infected is None else infected, "infected", least=1)
+        else:
+            infected_fraction = inputs.probability(infected_fraction, "the infected fraction")
+        vars(self).update(
+            infection=inputs.nonnegative(infection, "infection"),
+            recovery=recovery,
+            population=None if population is None else inputs.count(population, "population", least=1),
+            infected=infected,
+            infected_fraction=infected_fraction,
+            recovered_fraction=inputs.probability(recovered_fraction, "the recovered fraction"),
+        )
+        if inputs.known_sign(self._infinite().susceptible) == -1:
+            raise InputError("the infected and recovered fractions add up to more than 1")
+        if self.population is not None and self._finite("").susceptible < 0:
+            raise InputError(f"more people are infected or recovered at first than the population of {self.population}")
+
+    def final_size(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The fraction of an infinite population ever infected, if the outbreak takes off: 1 - ``escaped``."""
+        return evaluate_formula(self._infinite().final_size(), digits, exact, _LAMBERT)
+
+    def escaped(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The fraction of an infinite population never infected: -W(-s0 R0 exp(-R0 (1 - r0)))/R0."""
+        return evaluate_formula(self._infinite().escaped(), digits, exact, _LAMBERT)
+
+    def expected_size(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The mean fraction of an infinite population ever infected, allowing for early extinction (Theorem 2)."""
+        return evaluate_formula(self._infinite().expected_size(), digits, exact, _LAMBERT)
+
+    def herd_immunity(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The immune fraction past which cases fall: max(0, 1 - 1/R0)."""
+        return evaluate_formula(self._infinite().herd_immunity(), digits, exact, "closed form")
+
+    def early_extinction(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The chance that the active cases reach 0 before sqrt(N); without a population, its limit R0^-s.
+
+        >>> SIR(r0=2, infected=3).early_extinction(exact=True)
+        Fraction(1, 8)
+        """
+        if self.population is None:
+            return self._early_extinction_limit(digits=digits, exact=exact)
+        return evaluate(lambda field: early.early_extinction(self._finite(""), field), digits, exact, early.METHOD)
+
+    def early_extinction_lower(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """Theorem 4's lower bound, as printed. See ``early_extinction_hypotheses``."""
+        theorem = self._theorem()
+        return evaluate_formula(theorem.lower(), digits, exact, theorem.method())
+
+    def early_extinction_upper(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """Theorem 4's upper bound, as printed. Close to threshold the true chance can be above it."""
+        theorem = self._theorem()
+        return evaluate_formula(theorem.upper(), digits, exact, theorem.method())
+
+    def early_extinction_hypotheses(self) -> dict[str, bool]:
+        """Each hypothesis of Theorem 4, and whether it is met."""
+        return self._theorem().hypotheses()
+
+    def undecided(self, steps: Any, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The chance that the active cases reach neither 0 nor sqrt(N) in this many infections and recoveries."""
+        people, point = self._finite("the undecided chance"), inputs.nonnegative(steps, "the number of steps")
+        whole = inputs.count(Formula.parse("floor(x)", x=point), "the number of steps")
+        return evaluate(lambda field: early.undecided_after(people, field, whole), digits, exact, early.METHOD)
+
+    def outbreak_size(self) -> OutbreakSize:
+        """The law of the number ever infected in a finite population."""
+        return OutbreakSize(self._finite("the law of the outbreak size"))
+
+    def mean_given_early_extinction(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The mean number ever infected, given that the active cases never reach sqrt(N)."""
+        people = self._finite("a conditional mean")
+        return evaluate(lambda field: early.mean_given_early_extinction(people, field), digits, exact, early.METHOD)
+
+    def mean_given_pandemic(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The mean number ever infected, given no early extinction."""
+        people = self._finite("a conditional mean")
+        return evaluate(lambda field: early.mean_given_pandemic(people, field), digits, exact, early.METHOD)
+
+    def mean_duration(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The mean time until no case is active, with β and γ as rates in continuous time."""
+        return self._duration(self._finite("the duration"), 1 / self.recovery, digits, exact)
+
+    def mean_rounds(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The mean number of rounds until no case is active, with β and γ as the protocol's probabilities.
+
+        Each round draws i and j independently and uniformly. An infected i recovers with probability γ.
+        A susceptible i is infected with probability β if j is infected.
+        """
+        people = self._finite("the number of rounds")
+        for name in ("infection", "recovery"):
+            inputs.probability(getattr(self, name), f"{name}, as a chance in one round,")
+        return self._duration(people, people.size / self.recovery, digits, exact)
+
+    def _duration(self, people: Population, period: Formula, digits: int | None, exact: bool) -> Value:
+        return evaluate(
+            lambda field: field.of(period) * duration.mean_duration(people, field), digits, exact, duration.METHOD
+        )
+
+    def _early_extinction_limit(self, *, digits: int | None, exact: bool) -> Value:
+        return evaluate_formula(self._infinite().early_extinction(), digits, exact, "branching-process limit")
+
+    def _r0(self) -> Formula:
+        return inputs.nonnegative(self.infection / self.recovery, "r0")
+
+    def _infinite(self) -> InfinitePopulation:
+        fraction = Formula.of(0) if self.infected_fraction is None else self.infected_fraction
+        return InfinitePopulation(self._r0(), fraction, self.recovered_fraction, self.infected or 1)
+
+    def _finite(self, what: str) -> Population:
+        if self.population is None:
+            raise InputError(f"{what} needs a finite population (--population N)")
+        infected = self.infected
+        if infected is None:
+            infected = inputs.count(self._infinite().infected * self.population, "N times the infected fraction", 1)
+        recovered = inputs.count(self.recovered_fraction * self.population, "N times the recovered fraction")
+        return Population(self._r0(), self.population, infected, recovered)
+
+    def _theorem(self) -> Theorem4:
+        return Theorem4(self.infection, self.recovery, self._finite("Theorem 4"))

@@ -1,0 +1,157 @@
+"""``Outbreak``: the law of the active cases, carried forward one infection at a time in O(N) memory."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from flint import arb, arb_poly
+
+from fadeout.errors import LimitError
+from fadeout.models.sir.rows import plain_sweep, series_sweep
+from fadeout.numeric.context import working_precision
+from fadeout.numeric.evaluation import NoExactForm
+from fadeout.numeric.fields import Balls, Field, Number, Rationals
+from fadeout.numeric.formula import Formula
+
+MAX_STATES = 250_000_000
+"""States visited, at up to 256 bits. More bits lower the limit in proportion to their cost."""
+MAX_ACTIVE_CASES = 1_000_000
+MAX_EXACT_WORK = 6e9
+"""States visited, times the bits of the fractions in them."""
+MAX_SYMBOLIC_STATES = 330
+BLOCK = 48
+_TRUNCATION_SLACK = 12
+
+
+@dataclass(frozen=True)
+class Population:
+    r0: Formula
+    size: int
+    infected: int
+    recovered: int = 0
+
+    @property
+    def susceptible(self) -> int:
+        return self.size - self.infected - self.recovered
+
+    @property
+    def least(self) -> int:
+        """The size of an outbreak that infects no one."""
+        return self.infected + self.recovered
+
+    @property
+    def reachable(self) -> int:
+        """The most infections that can happen."""
+        return 0 if self.r0.rational == 0 else self.susceptible
+
+
+class Row(NamedTuple):
+    """The chances that the outbreak ends after just this many infections, or that the next one hits the ceiling."""
+
+    infections: int
+    ends: Number
+    escapes: Number
+
+
+class Outbreak:
+    """Paths leave when their active cases reach 0 or ``ceiling``. The rest are ``running``."""
+
+    def __init__(self, population: Population, field: Field, ceiling: int | None = None) -> None:
+        if population.infected > MAX_ACTIVE_CASES:
+            raise LimitError(f"the limit is {MAX_ACTIVE_CASES:,} first cases; use --infected-fraction alone")
+        self.population, self.field, self.ceiling = population, field, ceiling
+        self.r0, self.scale = field.of(population.r0), field.of(1)
+        self.weights = [field.of(1)] + [field.of(0)] * (population.infected - 1)
+        self.infections = 0
+        self.dropped = field.of(0)
+        self._visited = 0
+
+    @property
+    def finished(self) -> bool:
+        return self.infections > self.population.reachable
+
+    @property
+    def tolerance(self) -> Number:
+        assert isinstance(self.field, Balls)
+        return self.field.tolerance() * 2**_TRUNCATION_SLACK
+
+    def reproduction(self, infections: int) -> Number:
+        """The odds of an infection against a recovery."""
+        return self.r0 * (self.population.susceptible - infections) / self.population.size
+
+    def running(self) -> Number:
+        return self.scale * sum(self.weights)
+
+    def generating_function(self, z: Number) -> Number:
+        """E[z^I; still running], on balls."""
+        return self.scale * z * arb_poly(self.weights[::-1])(z)
+
+    def advance(self, last: int | None = None, bits: int | None = None) -> list[Row]:
+        """The next few rows, none past ``last`` infections. ``bits`` lowers the precision of their weights."""
+        balls = isinstance(self.field, Balls)
+        last = self.population.reachable if last is None else min(last, self.population.reachable)
+        counts = range(self.infections, min(self.infections + (BLOCK if balls else 1), last + 1))
+        odds = [self.reproduction(count) for count in counts]
+        recoveries = [1 / (1 + ratio) for ratio in odds]
+        self._visited += len(counts) * len(self.weights)
+        self._refuse_past(self._visited / 2, counts.stop)
+        if isinstance(self.field, Balls):
+            with working_precision(bits or self.field.bits):
+                swept = series_sweep(self.weights, recoveries, self.ceiling)
+        else:
+            swept = plain_sweep(self.weights, recoveries, self.ceiling)
+        rows = []
+        for count, ratio, q, last_case, escape in zip(counts, odds, recoveries, *swept[1:], strict=True):
+            ends = self.scale * q * last_case
+            self.scale = self.scale * ratio * q
+            rows.append(Row(count, ends, self.scale * escape))
+        self.weights, self.infections = swept.weights, counts.stop
+        return rows
+
+    def prune(self) -> bool:
+        """On balls, moves negligible chances to ``dropped``, and says whether nothing else is left."""
+        if not isinstance(self.field, Balls) or self.finished:
+            return self.finished
+        allowed, mass, count = self.tolerance / self.population.size**3 / self.scale, arb(0), 0
+        while count < len(self.weights) and mass + self.weights[count] < allowed:
+            mass, count = mass + self.weights[count], count + 1
+        self.dropped += self.scale * mass
+        del self.weights[:count]
+        return not self.weights
+
+    def check_work(self, last: int | None = None, *, fading: bool = False, pruned: bool = False) -> None:
+        """Refuses at once what would pass the limit. With ``fading`` the caller stops once little is running."""
+        last = self.population.reachable if last is None else min(last, self.population.reachable)
+        if not isinstance(self.field, Balls):
+            width = min(self.population.infected + last / 2, self.ceiling or math.inf)
+            self._refuse_past((last + 1) * width, last + 1)
+            return
+        nats = self.field.bits * math.log(2)
+        start = min(max(float(self.population.r0), 1e-100), 1e100) / self.population.size
+        states, faded, typical, row = 0.0, 0.0, float(self.population.infected), 0
+        while row < last and not (fading and faded > nats):
+            step = min(last - row, BLOCK + row // 50)
+            odds = start * (self.population.susceptible - row)
+            typical = max(0.0, typical + step * (1 - 1 / odds))
+            if self.ceiling or typical == 0:
+                faded -= step * math.log(4 * odds / (1 + odds) ** 2)
+            row += step
+            spread = typical + 1.5 * math.sqrt(nats * row) if pruned else math.inf
+            states += step * min(self.population.infected + row, self.ceiling or math.inf, spread)
+            self._refuse_past(states, row)
+
+    def _refuse_past(self, states: float, rows: int) -> None:
+        if isinstance(self.field, Balls):
+            if states * max(1.0, self.field.bits / 256) ** 1.2 > MAX_STATES:
+                raise LimitError(
+                    f"this needs more work than {MAX_STATES:,} states at 60 digits (a whole distribution for "
+                    "N = 20,000); ask for fewer people or digits, simulate, or leave out the population"
+                )
+        elif isinstance(self.field, Rationals):
+            height = self.r0.height_bits() + self.population.size.bit_length()
+            if states * rows * (rows / 2 + self.population.infected) * height > MAX_EXACT_WORK:
+                raise NoExactForm("the fraction is too large (the limit is about 200 infections); ask for digits")
+        elif states > MAX_SYMBOLIC_STATES:
+            raise NoExactForm("the closed form is too large (the limit is about 25 people); give numbers")
