@@ -2,17 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
+from itertools import islice
 from typing import Any
 
 from fadeout.errors import InputError
 from fadeout.graphs.builder import GraphBuilder, check_size, shown
-from fadeout.graphs.graph import Graph
+from fadeout.graphs.graph import MAX_ARCS, Graph
 from fadeout.numeric import inputs
 
 _MATRIX = "the matrix"
+
+
+def from_object(source: Any, directed: bool) -> Graph:
+    if hasattr(source, "is_multigraph") and not isinstance(source, type):
+        return from_networkx(source)
+    if hasattr(source, "tocoo"):
+        return _from_sparse(source)
+    if hasattr(source, "rows") and hasattr(source, "tolist"):  # SymPy's and mpmath's matrices
+        return _from_items(source.tolist(), directed)
+    if hasattr(source, "__array__"):
+        return _from_array(source)
+    # A dict would give its keys alone. networkx's view of edges is a mapping too, and has them in `data`.
+    if callable(getattr(source, "data", None)):
+        source = source.data()
+    if isinstance(source, Iterable) and not isinstance(source, Mapping | bytes):
+        items = list(islice(source, MAX_ARCS + 1))
+        check_size("the edge list", 0, len(items))
+        return _from_items(items, directed)
+    kinds = "a description such as 'ring:7', a file, a networkx graph, a matrix or a list of edges"
+    raise InputError(f"a graph is {kinds}, not {type(source).__name__}")
 
 
 def from_networkx(source: Any, name: str = "the networkx graph") -> Graph:
@@ -41,14 +62,14 @@ def _atlas() -> list[Any]:
     return networkx.graph_atlas_g()
 
 
-def from_sparse(matrix: Any) -> Graph:
+def _from_sparse(matrix: Any) -> Graph:
     size = _side(matrix.shape)
     check_size(_MATRIX, size, matrix.nnz)
     entries = matrix.tocoo()
     return _from_entries(range(size), zip(entries.row.tolist(), entries.col.tolist(), entries.data, strict=True))
 
 
-def from_array(source: Any) -> Graph:
+def _from_array(source: Any) -> Graph:
     """A NumPy array, or a data frame whose rows and columns carry the same labels."""
     import numpy as np
 
@@ -66,7 +87,7 @@ def from_array(source: Any) -> Graph:
     return _from_entries(labels, zip(rows.tolist(), columns.tolist(), matrix[rows, columns], strict=True))
 
 
-def from_items(items: Sequence[Any], directed: bool) -> Graph:
+def _from_items(items: Sequence[Any], directed: bool) -> Graph:
     """Lists are the rows of a matrix. Tuples are edges, ``(u, v)`` or ``(u, v, weight)``."""
     if not all(isinstance(item, tuple) for item in items):
         return _from_rows(items)
