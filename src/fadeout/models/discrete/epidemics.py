@@ -1,0 +1,177 @@
+"""The discrete-time epidemics of Azizan Ruhi, Ahn and Hassibi. In each step, all nodes move at once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from fadeout.chains.discrete_law import whole_steps
+from fadeout.errors import InputError
+from fadeout.graphs import sources
+from fadeout.graphs.graph import Family, Graph, arcs, position
+from fadeout.models.discrete import bounds
+from fadeout.models.discrete.model import DiscreteEpidemic
+from fadeout.models.discrete.rules import Rules
+from fadeout.numeric import inputs
+from fadeout.numeric.evaluation import Value, evaluate
+from fadeout.numeric.formula import Formula
+
+
+@dataclass(frozen=True)
+class DiscreteSIS(DiscreteEpidemic):
+    """An infected node infects each neighbour with probability ``infection`` times the edge's weight.
+
+    It recovers with probability ``recovery``: one value, a list in the nodes' order, or a dict by label.
+    A neighbour may reinfect it in that same step, unless the model is ``immune_admitting``.
+
+    >>> import fadeout as fo
+    >>> model = fo.DiscreteSIS(fo.star(3), infection=0.9, recovery=0.9, immune_admitting=True)
+    >>> model.endemic(exact=True), model.endemic_is_stable()
+    ({0: Fraction(2, 7), 1: Fraction(2, 9), 2: Fraction(2, 9)}, False)
+    """
+
+    graph: Any
+    infection: Any
+    recovery: Any = 1
+    immune_admitting: bool = False
+
+    def __post_init__(self) -> None:
+        _normalise(self)
+        if self.immune_admitting not in (True, False):
+            raise InputError(f"immune_admitting must be True or False, not {str(self.immune_admitting)[:40]!r}")
+
+    @classmethod
+    def from_matrix(cls, contacts: Any) -> DiscreteSIS:
+        """``contacts[i][j]`` is the probability that node i is infected next if only node j is infected now.
+
+        >>> DiscreteSIS.from_matrix([["1/2", "1/3"], ["1/4", 0]]).extinction_time().mean(exact=True)
+        Fraction(353, 121)
+        """
+        rows = _square(contacts)
+        weights: dict[tuple[int, int], Fraction] = {}
+        stays = [inputs.probability(row[i], f"entry ({i}, {i})") for i, row in enumerate(rows)]
+        for i, row in enumerate(rows):
+            for j, entry in enumerate(row):
+                if i != j and not (type(entry) in (int, float) and entry == 0):
+                    weight = inputs.probability(entry, f"entry ({i}, {j})").rational
+                    if weight is None:
+                        raise InputError(f"entry ({i}, {j}) must be a rational number, as it is an edge's weight")
+                    if weight:
+                        weights[j, i] = weight
+        return cls(Graph("a contact matrix", range(len(rows)), weights), 1, [1 - stay for stay in stays])
+
+    def survival_bound(
+        self, t: Any, *, start_nodes: Any = None, digits: int | None = None, exact: bool = False
+    ) -> Value:
+        """The mean-field upper bound on P(T > t), Proposition 2.10 of the paper."""
+        steps, start, rules = whole_steps(t), self._start(start_nodes), self._rules
+        return evaluate(lambda f: bounds.survival_bound(rules, start, f, steps), digits, exact, "the mean-field map")
+
+    @property
+    def _rules(self) -> Rules:
+        return Rules(self.graph, self.infection, _listed(self.recovery), reinfects=not self.immune_admitting)
+
+
+@dataclass(frozen=True)
+class DiscreteSIRS(DiscreteEpidemic):
+    """A node that recovers is immune, and then becomes susceptible with probability ``waning`` a step.
+
+    With ``waning`` 0 it is the SIR epidemic.
+
+    >>> import fadeout as fo
+    >>> fo.DiscreteSIRS(fo.path(3), "1/3", "1/2", waning="1/4").extinction_time().mean(exact=True)
+    Fraction(1217422229378, 363469588381)
+    """
+
+    graph: Any
+    infection: Any
+    recovery: Any = 1
+    waning: Any = 0
+
+    def __post_init__(self) -> None:
+        _normalise(self, "waning")
+
+    @property
+    def _rules(self) -> Rules:
+        return Rules(self.graph, self.infection, _listed(self.recovery), waning=self.waning)
+
+
+@dataclass(frozen=True)
+class DiscreteSIV(DiscreteEpidemic):
+    """SIRS in which a susceptible node is also vaccinated, so made immune, with probability ``vaccination``.
+
+    ``dominant`` says which wins when both come in one step: ``"infection"`` or ``"vaccination"``.
+
+    >>> import fadeout as fo
+    >>> fo.DiscreteSIV(fo.ring(2000), "1/2", "1/4", "1/2", "1/2", dominant="vaccination").threshold_ratio(exact=True)
+    Fraction(1, 1)
+    """
+
+    graph: Any
+    infection: Any
+    recovery: Any = 1
+    waning: Any = 0
+    vaccination: Any = 0
+    dominant: str = "infection"
+
+    def __post_init__(self) -> None:
+        _normalise(self, "waning", "vaccination")
+        if self.dominant not in ("infection", "vaccination"):
+            raise InputError(f"dominant must be infection or vaccination, not {str(self.dominant)[:40]!r}")
+
+    @property
+    def _rules(self) -> Rules:
+        recoveries, vaccine_wins = _listed(self.recovery), self.dominant == "vaccination"
+        return Rules(self.graph, self.infection, recoveries, False, self.waning, self.vaccination, vaccine_wins)
+
+
+def _normalise(model: Any, *others: str) -> None:
+    graph = sources.graph(model.graph)
+    checked = {"graph": graph, "infection": _infection(model.infection, graph)}
+    checked["recovery"] = _recovery(model.recovery, graph)
+    for name, value in (checked | {name: _chance(getattr(model, name), name) for name in others}).items():
+        object.__setattr__(model, name, value)
+
+
+def _chance(value: Any, name: str) -> Formula:
+    """0 and 1 change the chain's shape, so they are recognised however they are written."""
+    chance = inputs.nonnegative(inputs.probability(value, name), name)
+    return Formula.of(1) if inputs.known_sign(1 - chance) == 0 else chance
+
+
+def _infection(value: Any, graph: Graph) -> Formula:
+    infection = _chance(value, "infection")
+    if not isinstance(graph, Family) and (heaviest := max(arcs(graph).values(), default=1)) > 1:
+        inputs.probability(inputs.real(infection * heaviest, "infection"), "infection times the largest edge weight")
+    return infection
+
+
+def _recovery(value: Any, graph: Graph) -> Formula | tuple[Formula, ...]:
+    if isinstance(value, Mapping):
+        by_node = {position(graph, label): chance for label, chance in value.items()}
+        value = [by_node[node] for node in sorted(by_node)]
+    elif isinstance(value, str) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0:
+        return _chance(value, "recovery")
+    chances = tuple(_chance(chance, "recovery") for chance in value)
+    if len(chances) != graph.size:
+        raise InputError(f"recovery needs one value, or one for each of the {graph.size:,} nodes, not {len(chances):,}")
+    return chances if len(set(chances)) > 1 else chances[0]
+
+
+def _listed(recovery: Formula | tuple[Formula, ...]) -> tuple[Formula, ...]:
+    return recovery if isinstance(recovery, tuple) else (recovery,)
+
+
+def _square(matrix: Any) -> list[list[Any]]:
+    matrix = matrix.toarray() if hasattr(matrix, "toarray") else matrix
+    # NumPy's own scalars are kept, as a float32 must not be widened.
+    matrix = matrix.tolist() if hasattr(matrix, "tolist") and getattr(matrix, "itemsize", 8) >= 8 else matrix
+    try:
+        rows = [[] if isinstance(row, str | Mapping) else list(row) for row in matrix]
+    except TypeError:
+        rows = []
+    if not rows or any(len(row) != len(rows) for row in rows):
+        raise InputError("the contact matrix must be square, with at least one row")
+    return rows

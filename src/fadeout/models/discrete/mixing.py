@@ -1,0 +1,183 @@
+"""d(t), the worst start's total-variation distance to the stationary law, and the first t with d(t) ≤ ε."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cache, reduce
+from typing import Any
+
+import numpy as np
+from flint import arb, arb_mat, fmpq_mat
+
+from fadeout.chains.discrete_powers import power_times
+from fadeout.chains.discrete_search import exact_signs, first_step, first_step_below
+from fadeout.chains.discrete_solve import fraction_matrix
+from fadeout.errors import InputError, LimitError
+from fadeout.graphs.components import predecessors, reachable
+from fadeout.graphs.perron import Rows, dense
+from fadeout.graphs.spectral import submatrix
+from fadeout.models.discrete.lumping import Lumping
+from fadeout.models.discrete.rules import IMMUNE, SUSCEPTIBLE, Rules
+from fadeout.models.discrete.transitions import Transitions
+from fadeout.numeric import inputs
+from fadeout.numeric.context import working_precision
+from fadeout.numeric.evaluation import NoExactForm
+from fadeout.numeric.fields import Balls, Field, Number, Rationals
+from fadeout.numeric.formula import Formula
+
+MAX_VACCINATED_NODES = 7
+_MAX_PRODUCTS = 6e9
+
+
+def mixing(rules: Rules) -> _ToOneState | _ToProductLaw:
+    require_convergence(rules)
+    if rules.waning is None or rules.vaccination.rational == 0:
+        return _ToOneState(rules, SUSCEPTIBLE)
+    return _ToOneState(rules, IMMUNE) if rules.waning.rational == 0 else _ToProductLaw(rules)
+
+
+def require_convergence(rules: Rules) -> None:
+    if any(recovery.rational == 0 for recovery in rules.recoveries):
+        raise InputError("with recovery 0 the stationary law is not unique, so there is no mixing time")
+    if rules.waning is not None and rules.waning.rational == rules.vaccination.rational == 0:
+        raise InputError("with waning 0 the stationary law is not unique, so there is no mixing time; try quantile")
+    if rules.waning is not None and rules.waning.rational == rules.vaccination.rational == 1:
+        raise InputError("with waning and vaccination both 1 the chain is periodic, so there is no mixing time")
+
+
+def _require_one_limit(rows: Rows, target: int) -> None:
+    if len(reachable(predecessors(rows), [target])) < len(rows):
+        raise InputError("the infection can last for ever, so the stationary law is not unique and nothing mixes")
+
+
+def _greatest(field: Field, values: list[Number]) -> Number:
+    if not isinstance(field, Balls | Rationals):
+        raise NoExactForm("the worst start depends on the parameters; give rational numbers, or ask for digits")
+    return reduce(arb.max, values) if isinstance(field, Balls) else max(values)
+
+
+class _ToOneState:
+    """The stationary law is one state, so the distance is the chance of being elsewhere. Symmetry keeps that."""
+
+    def __init__(self, rules: Rules, kind: int) -> None:
+        self.rules, self.lumping = rules, Lumping(rules.graph, rules.kinds, rules.colours())
+        settled = [sum(counts[kind] for counts in state) for state in self.lumping.states]
+        self.target = settled.index(rules.graph.size)
+
+    def distance(self, field: Field, t: int) -> Number:
+        rows = self._rows(field)
+        return power_times(field, rows, [field.of(1)] * len(rows), t, lambda values: [_greatest(field, values)])[0]
+
+    def time(self, level: Formula) -> int:
+        return first_step_below(self._rows, list, level)
+
+    def _rows(self, field: Field) -> Rows:
+        rows = Transitions(self.rules, self.lumping, field).rows()
+        _require_one_limit(rows, self.target)
+        return submatrix(rows, [i for i in range(len(rows)) if i != self.target])
+
+
+class _ToProductLaw:
+    """With vaccination and waning, nodes end independently susceptible or immune.
+
+    Merging symmetric states would shrink the distance, so the whole chain is used. Floats rule out most
+    starts: a product of t nonnegative matrices of order m has a relative error below 2t(m + 4)2⁻⁵².
+    """
+
+    def __init__(self, rules: Rules) -> None:
+        graph = rules.graph
+        if graph.size > MAX_VACCINATED_NODES:
+            raise LimitError(
+                f"with vaccination, mixing needs all 3^{graph.size} states and is limited to {MAX_VACCINATED_NODES} "
+                "nodes; ask for mixing-bound, or simulate the extinction time (--simulate RUNS)"
+            )
+        self.rules, self.whole = rules, Lumping(graph, 3, symmetric=False)
+        self.starts = self._distinct_starts(Lumping(graph, 3, rules.colours()))
+        with working_precision(128):
+            rows, law = Transitions(rules, self.whole, Balls(128)).rows(), self._law(Balls(128))
+        _require_one_limit(rows, 0)
+        self.usable = all(x == 0 or x.rel_accuracy_bits() > 60 for x in (*law, *(x for r in rows for x in r.values())))
+        self.squares, self.float_law = [np.zeros((len(rows), len(rows)))], np.array(list(map(float, law)))
+        for i, row in enumerate(rows):
+            self.squares[0][i, list(row)] = list(map(float, row.values()))
+
+    def distance(self, field: Field, t: int) -> Number:
+        rough, error = self._rough(t)
+        return _greatest(field, self._distances(field)(self.starts[rough >= rough.max() - 2 * error], t))
+
+    def time(self, level: Formula) -> int:
+        rough_level = float(level)
+
+        def test(field: Balls) -> Callable[[int], bool]:
+            distances, bound = cache(lambda: self._distances(field)), field.of(level)
+
+            def holds(t: int) -> bool:
+                rough, error = self._rough(t)
+                close = self.starts[rough > rough_level - error]
+                if rough.max() > rough_level + error or not len(close):
+                    return not len(close)
+                found = distances()(close, t)
+                if any(value > bound for value in found):
+                    return False
+                tied = close[[not value <= bound for value in found]]
+                if not len(tied):
+                    return True
+                return max(exact_signs(lambda f: [d - f.of(level) for d in self._distances(f)(tied, t)])) <= 0
+
+            return holds
+
+        return first_step(test)
+
+    def _distinct_starts(self, lumped: Lumping) -> Any:
+        shift = {
+            node: (0, place, place * (len(nodes) + 1))
+            for nodes, place in zip(lumped.classes, lumped.places, strict=True)
+            for node in nodes
+        }
+        codes = [sum(shift[node][one.index(1)] for node, one in enumerate(state)) for state in self.whole.states]
+        return np.unique(lumped.orbit_of[codes], return_index=True)[1]
+
+    def _law(self, field: Field) -> list[Number]:
+        share = self.rules.susceptible_share
+        single = field.of(share), field.of(0), field.of(inputs.real(1 - share, "the immune share"))
+        return [math.prod(single[one.index(1)] for one in state) for state in self.whole.states]
+
+    def _rough(self, t: int) -> tuple[Any, float]:
+        """Each start's distance in floats, and a bound on their errors."""
+        size = len(self.float_law)
+        if t * size > 2**42 or not self.usable:
+            return np.zeros(len(self.starts)), 2.0
+        laws = np.eye(size)[self.starts]
+        for k in range(t.bit_length()):
+            if k == len(self.squares):
+                self.squares.append(self.squares[-1] @ self.squares[-1])
+            laws = laws @ self.squares[k] if t >> k & 1 else laws
+        return np.abs(laws - self.float_law).sum(axis=1) / 2, 2 * (t + 4) * (size + 4) * 2.0**-52
+
+    def _distances(self, field: Field) -> Callable[[Any, int], list[Number]]:
+        if not isinstance(field, Balls | Rationals):
+            raise NoExactForm("the distance has no closed form; give rational numbers, or ask for digits")
+        rows, law = Transitions(self.rules, self.whole, field).rows(), self._law(field)
+        size, kind = len(rows), arb_mat if isinstance(field, Balls) else fmpq_mat
+        squares = [dense(rows) if isinstance(field, Balls) else fraction_matrix(rows)]
+        height = 0 if isinstance(field, Balls) else max(x.height_bits() for row in rows for x in row.values())
+
+        def distances(starts: Any, t: int) -> list[Number]:
+            # One row costs about six times its share of a square.
+            width = min(size, 6 * len(starts))
+            top = (t * width // (2 * size)).bit_length()
+            top = min(top, max(t.bit_length() - 1, 0))
+            words = field.bits / 200 if isinstance(field, Balls) else t * height / 100
+            if size**2 * (top * size + width * ((t >> top) + top)) * max(1, words) > _MAX_PRODUCTS:
+                raise LimitError(
+                    f"the distance after {t:,} steps of {size:,} states is past the limit; use fewer nodes"
+                )
+            while len(squares) <= top:
+                squares.append(squares[-1] * squares[-1])
+            laws = kind([[int(j == start) for j in range(size)] for start in starts.tolist()])
+            for factor in [squares[top]] * (t >> top) + [squares[k] for k in range(top) if t >> k & 1]:
+                laws = laws * factor
+            return [sum(abs(p - q) for p, q in zip(row, law, strict=True)) / 2 for row in laws.tolist()]
+
+        return distances
