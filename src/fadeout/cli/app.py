@@ -19,6 +19,12 @@ _TOOLS = {
     "travel-table": ("simulate", "travel_table"),
     "tables": ("tables", "app"),
 }
+_SETTINGS = {
+    "help_option_names": ["-h", "--help"],
+    "max_content_width": 110,
+    # Typer loads its slow validation for any flag that is not plainly true or false.
+    "default_map": dict.fromkeys(("help", "install_completion", "show_completion"), False),
+}
 _HELP = """How long a stochastic epidemic lasts and how large it gets, with every printed digit right.
 
 Name a model, a graph if it takes one, and its rates. 'fadeout MODEL --help' lists the model's parameters
@@ -75,7 +81,7 @@ def _built(name: str, source: typer.Typer | Callable[..., Any], settings: dict[s
     if isinstance(source, typer.Typer):
         return typer.main.get_command(source)
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
-    app.command(name, **settings or {})(source)
+    app.command(name, context_settings=_SETTINGS, **settings or {})(source)
     return typer.main.get_command(app)
 
 
@@ -101,7 +107,6 @@ def _root(
 
 
 def command() -> Any:
-    settings = {"help_option_names": ["-h", "--help"], "max_content_width": 110}
-    app = typer.Typer(cls=_Commands, help=_HELP, epilog=_EPILOG, rich_markup_mode=None, context_settings=settings)
+    app = typer.Typer(cls=_Commands, help=_HELP, epilog=_EPILOG, rich_markup_mode=None, context_settings=_SETTINGS)
     app.callback()(_root)
     return typer.main.get_command(app)

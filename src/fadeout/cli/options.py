@@ -72,8 +72,7 @@ class _ModelCommand(TyperCommand):
 
 def _common_options(declared: Declaration) -> list[inspect.Parameter]:
     names = [quantity.name for quantity in declared.quantities]
-    default = declared.default_quantity({}) if declared.default_quantity else names[0]
-    get_help = f"What to compute; see the list below. [default: {default}]"
+    get_help = f"What to compute; see the list below. [default: {_default_quantity(declared)}]"
     get = typer.Option("--get", metavar="QUANTITY", help=get_help, autocompletion=_completing(names))
     at = typer.Option("--at", metavar="X", help="The point, for a quantity that takes one.")
     options = [_keyword("get", list[str] | None, get), _keyword("at", list[str] | None, at)]
@@ -83,6 +82,13 @@ def _common_options(declared: Declaration) -> list[inspect.Parameter]:
         option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=help, autocompletion=complete)
         options.append(_keyword(name, str | None, option))
     return options
+
+
+def _default_quantity(declared: Declaration) -> str:
+    choose = declared.default_quantity or (lambda given: declared.quantities[0].name)
+    choices = {parameter.name: choose({parameter.name: "1"}) for parameter in declared.parameters}
+    others = [f"; with --{name}, {choice}" for name, choice in choices.items() if choice != choose({})]
+    return choose({}) + "".join(others)
 
 
 def _option(keyword: str, parameter: Parameter) -> inspect.Parameter:

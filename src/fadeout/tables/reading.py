@@ -27,6 +27,8 @@ _VERSION_COLUMN = "format-version"
 _SYNONYMS = {"get": "quantity"}
 _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 _NO_VALUE = ("", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "null", "none")
+_SPREADSHEET_ERROR = re.compile(r"^ *#(?=[A-Z/0]+[!?]|N/A)", re.MULTILINE)
+_LAST_COMMENT_MARK = re.compile(r"^#(?=.*\n[^#])", re.MULTILINE)
 _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}|[0-9]{1,2}-[A-Z][a-z]{2}|[A-Z][a-z]{2}-[0-9]{2}")
 
 
@@ -134,7 +136,10 @@ class _Columns:
         self.wanted = {_heading(name) for template in given.values() for name in _PLACEHOLDER.findall(template)}
         fixed_model = "model" in given and not _PLACEHOLDER.search(given["model"])
         self.declared = declaration(given["model"]) if fixed_model else None
+        text = _SPREADSHEET_ERROR.sub("'#", text)  # such a row is no comment
         self.sheet: Sheet = parse_sheet(text, path, self.is_header)
+        if self.sheet.header is None:  # NumPy and gnuplot put the header in a comment
+            self.sheet = parse_sheet(_LAST_COMMENT_MARK.sub("", text, count=1), path, self.is_header)
         if self.sheet.header is None:
             needs = "a column named value or named for a quantity" if self.declared else "columns model and value"
             advice = "--set 'value={HEADING}' names another" if self.declared else "else name the model with --model"

@@ -32,7 +32,7 @@ _KEYS = (
 
 
 def read_spec(path: FilePath) -> Spec:
-    text = read_text(path, _MAX_BYTES)
+    text = read_text(path, _MAX_BYTES).replace("\u00a0", " ")
     try:
         return spec_from(_parsed(text))
     except FadeoutError as error:
