@@ -1,0 +1,331 @@
+"""Claims files: TOML, version 1. A file is data, and only the built-in catalogue may name a function."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from difflib import get_close_matches
+from fractions import Fraction
+from graphlib import CycleError, TopologicalSorter
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fadeout.claims.claim import Claim, Request, Row, graph_name
+from fadeout.claims.findings import STATUS
+from fadeout.claims.limits import DEFAULT_TOLERANCE, LEAST_STEPS
+from fadeout.claims.statements import read_condition, read_statement, substituted
+from fadeout.errors import FadeoutError, InputError, LimitError
+from fadeout.graphs import sources
+from fadeout.graphs.graph import Graph, arcs
+from fadeout.models import sweeps
+from fadeout.models.registry import declaration
+from fadeout.numeric import inputs
+from fadeout.numeric.evaluation import checked_digits
+from fadeout.numeric.formula import Formula
+
+FORMAT_VERSION = 1
+MAX_CASES = 10_000
+
+_FILE_KEYS = ("version", "title", "let", "claim")
+_CLAIM_KEYS = (
+    *("id", "source", "says", "statement", "assume", "model", "graph", "directed", "parameters", "quantities"),
+    *("let", "for", "limit", "tolerance", "digits", "expect", "corrects", "slow"),
+)
+_KINDS = {str: "text in quotes", bool: "true or false", dict: "a table"}
+
+Functions = Callable[[str], Callable[..., Any]]
+
+
+class Manuscript(NamedTuple):
+    name: str
+    title: str
+    claims: tuple[Claim, ...]
+
+
+@contextmanager
+def located(where: str) -> Iterator[None]:
+    try:
+        yield
+    except FadeoutError as error:
+        raise (InputError if isinstance(error, InputError) else LimitError)(f"{where}: {error}") from None
+
+
+def read_claims(text: str, name: str, folder: Path, functions: Functions | None = None) -> Manuscript:
+    """``folder`` is where graph files are looked for."""
+    with located(name):
+        document = _document(text)
+        _check_keys(document, _FILE_KEYS)
+        version, entries = document.get("version"), document.get("claim")
+        if version is None:
+            raise InputError(f"begin the file with the line: version = {FORMAT_VERSION}")
+        if str(version) != str(FORMAT_VERSION):
+            raise InputError(f"it has version {str(version)[:20]}, and this fadeout reads version {FORMAT_VERSION}")
+        if not (isinstance(entries, list) and entries and all(isinstance(entry, dict) for entry in entries)):
+            raise InputError("it has no claims; begin each with the line [[claim]]")
+        shared, title = _typed(document, "let", dict, {}), _typed(document, "title", str, name)
+    claims: dict[str, Claim] = {}
+    for number, entry in enumerate(entries, start=1):
+        with located(f"{name}, claim {str(entry.get('id', number))[:60]!r}"):
+            claim = _claim({"id": f"claim-{number}", **entry}, shared, folder, functions)
+            if claim.id in claims:
+                raise InputError("another claim has this id")
+            if claim.corrects is not None and claim.corrects not in claims:
+                raise InputError(f"it corrects {claim.corrects[:60]!r}, which is not an earlier claim's id")
+            claims[claim.id] = claim
+    return Manuscript(name, title, tuple(claims.values()))
+
+
+def _document(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text, parse_float=lambda figures: figures.replace("_", ""))
+    except (ValueError, RecursionError) as error:
+        line = re.search(r"line (\d+)", str(error))
+        shown = text.split("\n")[int(line[1]) - 1] if line else ""
+        if re.search("[“”‘’\u00a0]", shown):
+            hint = "; replace its curly quotes or no-break spaces by plain ones"
+        else:
+            hint = "; text with a backslash goes in 'single quotes'" if "\\" in shown else ""
+        raise InputError(f"it is not valid TOML: {str(error)[:120]}{hint}") from None
+
+
+def _check_keys(table: Mapping[str, Any], known: tuple[str, ...]) -> None:
+    for key in table:
+        if key not in known:
+            near = get_close_matches(key.lower(), known, n=1, cutoff=0.7)
+            hint = f"did you mean {near[0]!r}?" if near else f"the keys are {', '.join(known)}"
+            raise InputError(f"unknown key {key[:40]!r}; {hint}")
+
+
+def _typed(table: Mapping[str, Any], key: str, kind: type, default: Any) -> Any:
+    if key in table and not isinstance(table[key], kind):
+        raise InputError(f"{key} must be {_KINDS[kind]}")
+    return table.get(key, default)
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _text(value: Any, name: str) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise InputError(f"{name[:40]} must be a number, or a formula in quotes")
+    return str(value).strip()
+
+
+def _name(name: str) -> str:
+    if not re.fullmatch(r"[^\W\d_]\w*", name) or Formula.parse(name).tree != ("name", name):
+        raise InputError(f"{name[:40]!r} cannot be a name in a formula")
+    return name
+
+
+def _claim(entry: Mapping[str, Any], shared: Mapping[str, Any], folder: Path, functions: Functions | None) -> Claim:
+    _check_keys(entry, _CLAIM_KEYS)
+    statement = " ".join(_typed(entry, "statement", str, "").split())
+    if not statement:
+        raise InputError('it needs a statement, such as statement = "mean == 3/2"')
+    comparisons = read_statement(statement)
+    conditions = [_text(text, "assume") for text in _listed(entry.get("assume", []))]
+    lets = _lets(entry, shared)
+    definitions = _definitions(lets)
+    rows, limit = _rows(entry.get("for", {})), _limit(entry, comparisons[0].is_limit)
+    directed = _typed(entry, "directed", bool, False)
+    graphs = tuple(graph for given in _listed(entry.get("graph", [])) for graph in _graphs(given, directed))
+    if len(rows) * max(len(graphs), 1) * max(len(limit), 1) > MAX_CASES:
+        raise LimitError(f"it has more than {MAX_CASES:,} cases")
+    used = frozenset().union(*(part.substitute(definitions).names for part in comparisons))
+    listed = {name for row in (*rows, *limit) for name in row}
+    requests = _requests(entry, used - listed, directed, functions)
+    for name in sorted(listed.intersection(lets) | (listed | set(lets)).intersection(requests)):
+        raise InputError(f"{name} is defined twice")
+    if any(set(row) & set(step) for row in rows for step in limit[:1]):
+        raise InputError("a name is under both 'for' and 'limit'")
+    return Claim(
+        id=_text(entry["id"], "id"),
+        statement=statement,
+        comparisons=comparisons,
+        requests=requests,
+        definitions=definitions,
+        assumptions=tuple(map(read_condition, conditions)),
+        graphs=graphs,
+        directed=directed,
+        rows=rows,
+        limit=limit,
+        tolerance=_tolerance(entry),
+        digits=checked_digits(entry["digits"]) if "digits" in entry else None,
+        folder=folder,
+        source=_text(entry.get("source", ""), "source"),
+        says=" ".join(_typed(entry, "says", str, "").split()),
+        expect=_expectation(entry),
+        corrects=_typed(entry, "corrects", str, None),
+        slow=_typed(entry, "slow", bool, False),
+        written=_written(entry, lets, conditions, directed),
+    )
+
+
+def _lets(entry: Mapping[str, Any], shared: Mapping[str, Any]) -> dict[str, str]:
+    """The claim's own definitions, and those of the file that it mentions."""
+    lets = {name: _text(text, name) for name, text in _typed(entry, "let", dict, {}).items()}
+    places = [entry.get(key, "") for key in ("statement", "assume", "graph", "parameters", "quantities")]
+    pending = [*lets.values(), *_strings(places)]
+    for text in pending:
+        for name in re.findall(r"\w+", text):
+            if name in shared and name not in lets:
+                lets[name] = _text(shared[name], name)
+                pending.append(lets[name])
+    return lets
+
+
+def _strings(value: Any) -> list[str]:
+    if isinstance(value, dict | list):
+        return [text for part in (value.values() if isinstance(value, dict) else value) for text in _strings(part)]
+    return [value] if isinstance(value, str) else []
+
+
+def _definitions(lets: Mapping[str, str]) -> dict[str, Formula]:
+    formulas = {_name(name): Formula.parse(text) for name, text in lets.items()}
+    definitions: dict[str, Formula] = {}
+    try:
+        for name in TopologicalSorter({n: sorted(f.names & set(lets)) for n, f in formulas.items()}).static_order():
+            definitions[name] = substituted(formulas[name], definitions)
+    except CycleError as error:
+        raise InputError(f"{error.args[1][0]} is defined in terms of itself") from None
+    return definitions
+
+
+def _values(name: str, given: Any) -> list[str]:
+    values = [value for item in _listed(given) for value in sweeps.expand(_text(item, name), _name(name))]
+    if not values or len(values) > MAX_CASES:
+        raise InputError(f"{name} needs between 1 and {MAX_CASES:,} values")
+    for value in values:
+        if inputs.real(value, name).names:
+            raise InputError(f"the values of {name} must be numbers; define a formula under 'let'")
+    return values
+
+
+def _rows(given: Any) -> tuple[Row, ...]:
+    """A table gives every combination of its values, and a list of tables gives those of each."""
+    rows: list[Row] = []
+    for table in _listed(given) or [None]:
+        if not isinstance(table, dict):
+            raise InputError("'for' must be a table, such as for = { n = \"1..5\" }, or a list of tables")
+        columns = [_values(name, values) for name, values in table.items()]
+        if len(rows) + prod(map(len, columns)) > MAX_CASES:
+            raise LimitError(f"it has more than {MAX_CASES:,} cases")
+        rows += [dict(zip(table, values, strict=True)) for values in product(*columns)]
+    return tuple(rows)
+
+
+def _limit(entry: Mapping[str, Any], needed: bool) -> tuple[Row, ...]:
+    table = _typed(entry, "limit", dict, {})
+    if not needed and ("limit" in entry or "tolerance" in entry):
+        raise InputError("limit and tolerance go with a statement that has ~ or ->")
+    steps = _rows(table) if needed else ()
+    if needed and (len(table) != 1 or len(steps) < LEAST_STEPS):
+        raise InputError(f"give one name and {LEAST_STEPS} or more steps, such as limit = {{ n = [10, 100, 1000] }}")
+    return steps
+
+
+def _tolerance(entry: Mapping[str, Any]) -> Fraction:
+    tolerance = inputs.positive(entry.get("tolerance", DEFAULT_TOLERANCE), "tolerance").rational
+    if tolerance is None:
+        raise InputError("tolerance must be a decimal or a fraction")
+    return tolerance
+
+
+def _expectation(entry: Mapping[str, Any]) -> str | None:
+    verdicts, expect = [verdict for verdict in STATUS if verdict != "skipped"], _typed(entry, "expect", str, None)
+    if expect not in (None, *verdicts):
+        raise InputError(f"expect must be one of {', '.join(verdicts)}")
+    return expect
+
+
+def _graphs(given: Any, directed: bool) -> list[Graph | str]:
+    if isinstance(given, str):
+        return [given] if "{" in given else list(sweeps.expand_graph(given.strip()))
+    edges = given.get("edges") if isinstance(given, dict) else None
+    if not (isinstance(edges, list) and all(isinstance(edge, list) and len(edge) in (2, 3) for edge in edges)):
+        raise InputError('a graph is a description such as "ring:7", a file, or { edges = [[0, 1], [1, 2, "1/2"]] }')
+    _check_keys(given, ("edges", "name"))
+    built = sources.graph([tuple(_text(part, "an edge") for part in edge) for edge in edges], directed=directed)
+    links = (f"{u}{'>' if directed else '-'}{v}{''.join(f':{w}' for w in weight)}" for u, v, *weight in edges)
+    return [Graph(_typed(given, "name", str, f"edges {' '.join(links)}"), built.labels, arcs(built))]
+
+
+def _requests(
+    entry: Mapping[str, Any], used: frozenset[str], directed: bool, functions: Functions | None
+) -> dict[str, Request]:
+    """The quantities that are listed, and those of the model that the statement calls by their own names."""
+    model, parameters = _typed(entry, "model", str, None), _typed(entry, "parameters", dict, {})
+    listed = dict(_typed(entry, "quantities", dict, {}))
+    if model is None and parameters:
+        raise InputError("parameters need a model")
+    for quantity in declaration(model).quantities if model is not None else ():
+        if quantity.name.replace("-", "_") in used:
+            listed.setdefault(quantity.name.replace("-", "_"), quantity.name)
+    if model is not None and not used & set(listed):
+        names = ", ".join(quantity.name.replace("-", "_") for quantity in declaration(model).quantities)
+        raise InputError(f"the statement names no quantity; {declaration(model).name} has {names}")
+    requests = {}
+    for name, given in listed.items():
+        if not isinstance(given, str | dict):
+            raise InputError(f'write the quantity {name[:40]} as a table, such as {{ get = "sf", at = "t" }}')
+        options = {"get": given} if isinstance(given, str) else dict(given)
+        requests[_name(name)] = _request(options, model, parameters, directed, functions)
+    if "graph" in entry and functions is None and not any(_takes_graph(request) for request in requests.values()):
+        raise InputError("it has a graph, but no quantity that takes one")
+    return requests
+
+
+def _takes_graph(request: Request) -> bool:
+    return request.model is not None and declaration(request.model).takes_graph
+
+
+def _request(
+    options: dict[str, Any], model: str | None, shared: Mapping[str, Any], directed: bool, functions: Functions | None
+) -> Request:
+    graphs = _graphs(options.pop("graph"), directed) if "graph" in options else [None]
+    if len(graphs) != 1:
+        raise InputError("a quantity takes one graph; put a range of graphs in the claim")
+    if "function" in options:
+        if functions is None:
+            raise InputError("a claims file is data and cannot name a function; use a model's quantities")
+        return Request(None, options, graphs[0], functions(options.pop("function")))
+    own = _typed(options, "model", str, model)
+    if own is None:
+        raise InputError("a quantity needs a model")
+    options.pop("model", None)
+    declared = declaration(own)
+    merged: dict[str, Any] = {}
+    for table in (shared if own == model else {}, options):
+        names = [key if key in ("get", "at") else declared.parameter(key).name for key in table]
+        if len(set(names)) < len(names):
+            raise InputError("a parameter is given twice, under two of its names")
+        merged |= {name: _option(name, value) for name, value in zip(names, table.values(), strict=True)}
+    return Request(declared.name, merged, graphs[0])
+
+
+def _option(name: str, value: Any) -> Any:
+    if isinstance(value, bool):
+        return value
+    if isinstance(value, list) or ".." in _text(value, name):
+        raise InputError(f"{name} takes one value; give it a name, and list that name's values under 'for'")
+    return _text(value, name)
+
+
+def _written(
+    entry: Mapping[str, Any], lets: Mapping[str, str], conditions: list[str], directed: bool
+) -> dict[str, tuple[str, ...]]:
+    def ranges(table: Mapping[str, Any]) -> str:
+        return "; ".join(f"{name} = {', '.join(map(str, _listed(values)))}" for name, values in table.items())
+
+    graphs = (g if isinstance(g, str) else graph_name(_graphs(g, directed)[0]) for g in _listed(entry.get("graph", [])))
+    return {
+        "where": tuple(f"{name} = {' '.join(text.split())}" for name, text in lets.items()),
+        "graph": tuple(graphs),
+        "for": tuple(filter(None, map(ranges, _listed(entry.get("for", {}))))),
+        "assuming": tuple(conditions),
+    }

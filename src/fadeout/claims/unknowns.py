@@ -1,0 +1,108 @@
+"""The named quantities in a statement: a model's, through a ``Query``, or one that the catalogue computes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Protocol
+
+from fadeout.claims.statements import substituted
+from fadeout.errors import FadeoutError
+from fadeout.models.query import Query
+from fadeout.numeric import inputs
+from fadeout.numeric.evaluation import Value, evaluate
+from fadeout.numeric.formula import Formula
+
+_CASES = "n"
+_MODELS_WITH_RATES_IN_CASES = ("birth-death", "localities")
+
+
+class Unknown(Protocol):
+    @property
+    def symbols(self) -> frozenset[str]: ...
+
+    def substitute(self, values: Mapping[str, Formula]) -> Unknown: ...
+
+    def value(self, digits: int | None) -> Value:
+        """Rounded to ``digits``, or exact if that is None."""
+
+
+@dataclass(frozen=True)
+class Asked:
+    """A model's quantity."""
+
+    query: Query
+
+    @cached_property
+    def formulas(self) -> dict[str, Formula]:
+        """The parameters, and the point as ``at``, that are numbers or formulas."""
+        kinds = {parameter.name: parameter.kind for parameter in self.query.declaration.parameters} | {"at": "number"}
+        given = self.query.values() | {"at": self.query.at}
+        found = {name: as_formula(value) for name, value in given.items() if kinds[name] != "flag"}
+        return {
+            name: formula
+            for name, formula in found.items()
+            if formula is not None and not (kinds[name] == "text" and formula.names)
+        }
+
+    @cached_property
+    def symbols(self) -> frozenset[str]:
+        return frozenset().union(*map(self.free_names, self.formulas))
+
+    def free_names(self, parameter: str) -> frozenset[str]:
+        """In a rate that depends on the number of cases, ``n`` is the model's own."""
+        in_cases = (
+            self.query.model in _MODELS_WITH_RATES_IN_CASES
+            and parameter not in ("at", "recovery")
+            and self.query.declaration.parameter(parameter).kind == "number"
+        )
+        return self.formulas[parameter].names - ({_CASES} if in_cases else set())
+
+    def substitute(self, values: Mapping[str, Formula]) -> Asked:
+        changes = {}
+        for name, formula in self.formulas.items():
+            if used := {symbol: values[symbol] for symbol in self.free_names(name) if symbol in values}:
+                changes[name] = input_text(substituted(formula, used))
+        if not changes:
+            return self
+        at = changes.pop("at", self.query.at)
+        source = self.query.graph  # read once
+        return Asked(replace(self.query.with_parameters(changes), at=at, source=source, directed=False))
+
+    def value(self, digits: int | None) -> Value:
+        return self.query.answer(digits, exact=digits is None).value
+
+
+@dataclass(frozen=True)
+class Computed:
+    """A step of a paper that no model offers: ``function(field, **arguments)`` returns a number of the field."""
+
+    function: Callable[..., Any]
+    arguments: Mapping[str, Any]
+
+    @cached_property
+    def symbols(self) -> frozenset[str]:
+        return frozenset().union(*(value.names for value in self.arguments.values() if isinstance(value, Formula)))
+
+    def substitute(self, values: Mapping[str, Formula]) -> Computed:
+        arguments = {
+            name: substituted(value, values) if isinstance(value, Formula) else value
+            for name, value in self.arguments.items()
+        }
+        return Computed(self.function, arguments)
+
+    def value(self, digits: int | None) -> Value:
+        return evaluate(lambda field: self.function(field, **self.arguments), digits, digits is None)
+
+
+def as_formula(value: Any) -> Formula | None:
+    """None for what is no real formula: a function, a list of rates, a complex number."""
+    try:
+        return inputs.real(value, "a value")
+    except FadeoutError:
+        return None
+
+
+def input_text(formula: Formula) -> str:
+    return str(formula if formula.rational is None else Formula.of(formula.rational))

@@ -1,0 +1,67 @@
+"""``--against`` and ``fadeout verify``."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fadeout.cli import console
+
+if TYPE_CHECKING:
+    from fadeout.models.query import Query
+
+_FORMATS = {".md": "markdown", ".markdown": "markdown", ".json": "json"}
+_TARGET = "A claims file, or one paper: bhimaraju, bovenkamp, figueiredo, berenbrink or azizan. [default: all five]"
+_FORMAT = "text, markdown or json. [default: by the suffix of --output, else text]"
+
+
+def against(queries: Sequence[Query], formula: str, *, digits: int | None, format: str) -> tuple[str, int]:
+    """The verdict as it is printed, and the exit status."""
+    from fadeout.claims.against import check_queries
+    from fadeout.claims.findings import STATUS
+    from fadeout.claims.rendering import render_finding
+
+    finding = check_queries(queries, formula, digits)
+    return render_finding(finding, format), STATUS[finding.verdict]
+
+
+def verify(
+    claims: Annotated[str | None, typer.Argument(metavar="[PAPER | CLAIMS.toml]", help=_TARGET)] = None,
+    slow: Annotated[bool, typer.Option("--slow", help="Also check the claims that are marked slow.")] = False,
+    digits: Annotated[str | None, typer.Option(metavar="D", help="Digits to compare. [default: 30]")] = None,
+    format: Annotated[str | None, typer.Option("--format", metavar="FORMAT", help=_FORMAT)] = None,
+    output: Annotated[str | None, typer.Option(metavar="FILE", help="Write the report to this file.")] = None,
+) -> None:
+    """Check a manuscript's claims, or those of the five papers
+
+    Exit status: 0 every verdict is the expected one, 1 a check failed, 2 bad input, 3 undecided.
+    """
+    from fadeout.claims.rendering import renderer
+    from fadeout.claims.report import exit_status, verified
+
+    format = _FORMATS.get(PurePath(output or "").suffix.lower(), "text") if format is None else format
+    renderer(format)
+    if output is not None:
+        console.check_writable(output)
+    with _progress() as progress:
+        report = verified(claims, slow, digits, progress)
+    console.emit(report.render(format), output)
+    raise typer.Exit(exit_status(report))
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int, int], None]]:
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield lambda done, total: None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("checking claims")
+        yield lambda done, total: bar.update(task, completed=done, total=total)
