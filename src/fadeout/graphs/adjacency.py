@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fadeout.files import BLANKS, Row, Sheet, is_number, without_empty_columns
 from fadeout.graphs.builder import DIRECTED_OPTION, WEIGHT_TEXT, GraphBuilder
-from fadeout.graphs.graph import Graph
+from fadeout.graphs.graph import Graph, arcs
 
 _MAX_TITLE_ROWS = 5
 
@@ -83,10 +83,17 @@ def read_matrix(sheet: Sheet, matrix: Matrix, directed: bool) -> Graph:
     builder = GraphBuilder(sheet.name, matrix=True)
     for label in matrix.row_labels:
         builder.node(label)
+    zeros = {cell for cell, text in plain.items() if re.fullmatch(r"(?:0\.?0*(?:e\+00)?)?", text)}
     for source, row in zip(matrix.row_labels, matrix.rows, strict=True):
         for target, cell in zip(matrix.column_labels, row.cells, strict=True):
-            builder.edge(source, target, plain[cell] or 0, directed, row.line)
-    return builder.graph(f"make the matrix symmetric, or use {DIRECTED_OPTION} if each row infects the columns")
+            if cell not in zeros:
+                builder.edge(source, target, plain[cell], True, row.line)
+    graph = builder.graph()
+    for (u, v), weight in () if directed else arcs(graph).items():
+        if arcs(graph).get((v, u)) != weight:
+            fix = f"make the matrix symmetric, or use {DIRECTED_OPTION} if each row infects the columns"
+            raise builder.conflict(u, v, fix)
+    return graph
 
 
 def could_be_adjacency_list(sheet: Sheet) -> bool:

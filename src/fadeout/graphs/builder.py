@@ -100,6 +100,11 @@ class GraphBuilder:
             self._weights[key] = exact_weight(weight)
         return self._weights[key]
 
+    def conflict(self, u: int, v: int, fix: str) -> InputError:
+        labels = list(self.positions)
+        between = f"{shown(labels[u])} and {shown(labels[v])}"
+        return InputError(f"{self.name}: the two directions between {between} differ in weight; {fix}")
+
     def graph(self, conflict_fix: str = f"if direction matters, use {DIRECTED_OPTION}") -> Graph:
         labels = list(self.positions)
         if not labels:
@@ -107,8 +112,7 @@ class GraphBuilder:
         arcs = {}
         for (u, v), weight in self._two_way.items():
             if self._two_way.get((v, u), weight) != weight:
-                between = f"{shown(labels[u])} and {shown(labels[v])}"
-                raise InputError(f"{self.name}: the two directions between {between} differ in weight; {conflict_fix}")
+                raise self.conflict(u, v, conflict_fix)
             arcs[u, v] = arcs[v, u] = weight
         for arc, weight in self._one_way.items():
             arcs[arc] = arcs[arc] + weight if arc in arcs else weight

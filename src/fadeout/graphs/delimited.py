@@ -8,11 +8,12 @@ from collections.abc import Callable
 from fadeout.errors import InputError
 from fadeout.files import Sheet, parse_sheet
 from fadeout.graphs import adjacency, edge_lists, headers
-from fadeout.graphs.builder import shown
+from fadeout.graphs.builder import check_size, shown
 from fadeout.graphs.graph import Graph
 
 
 def read_delimited(text: str, name: str, directed: bool) -> Graph:
+    check_size(name, 0, text.count("\n") - 1)
     plain = edge_lists.without_python_syntax(text, name)
     sheet = edge_lists.without_trailing_comments(parse_sheet(plain, name, headers.is_header, comments="#%"))
     graph = _edges_or_matrix(sheet, directed) if plain == text else edge_lists.read_edge_list(sheet, directed)

@@ -11,6 +11,7 @@ from itertools import takewhile
 from fadeout.errors import InputError
 from fadeout.files import BLANKS, Row, Sheet, without_empty_columns
 from fadeout.graphs import headers
+from fadeout.graphs.adjacency import is_weight
 from fadeout.graphs.builder import GraphBuilder, shown
 from fadeout.graphs.graph import Graph
 from fadeout.graphs.graph6 import could_be_graph6
@@ -56,9 +57,10 @@ def without_trailing_comments(sheet: Sheet) -> Sheet:
 
     def cut(row: Row) -> Row:
         kept = takewhile(lambda at: at[1] != "#" and not (at[0] > 1 and at[1].startswith("#")), enumerate(row.cells))
-        return Row(row.line, tuple(cell for _, cell in kept) or row.cells)
+        return Row(row.line, tuple(cell for _, cell in kept))
 
-    rows = without_empty_columns([*([sheet.header] if sheet.header else []), *map(cut, sheet.rows)], sheet.name)
+    body = [row for row in map(cut, sheet.rows) if any(row.cells)]
+    rows = without_empty_columns([sheet.header, *body] if sheet.header else body, sheet.name)
     return replace(sheet, header=rows[0], rows=rows[1:]) if sheet.header else replace(sheet, rows=rows)
 
 
@@ -84,6 +86,8 @@ def read_edge_list(sheet: Sheet, directed: bool) -> Graph:
         else:
             raise sheet.error(row.line, f"the edge has no {'target' if source else 'source'}")
     labels = {str(label) for label in builder.positions}
+    if not weighted and columns.weight is not None:
+        _check_for_stray_weights(sheet, columns)
     for label in sorted(labels):
         if (whole := re.fullmatch(r"([0-9]+)[.,]0+", label)) and whole[1] in labels:
             raise InputError(f"{sheet.name}: {shown(whole[1])} and {shown(label)} could be one node or two; rename one")
@@ -96,6 +100,15 @@ def _cell(row: Row, column: int | None) -> str:
     return row.cells[column] if column is not None and column < len(row.cells) else ""
 
 
+def _check_for_stray_weights(sheet: Sheet, columns: headers.Columns) -> None:
+    """``a,b 2`` may be an edge of weight 2 whose separators are mixed."""
+    edges = [row for row in sheet.rows if _cell(row, columns.target)]
+    spellings = (f"{row.cells[columns.source]} {row.cells[columns.target]}".split() for row in edges)
+    if edges and all(len(words) == 3 and is_weight(words[2]) for words in spellings):
+        fix = f"use one separator, or if there are no weights add the header {headers.header_line(sheet)}"
+        raise sheet.error(edges[0].line, f"the last number could be a weight or part of a node's name; {fix}")
+
+
 def _doubts(sheet: Sheet, labels: set[str], lone: list[Row]) -> Iterator[tuple[int, str]]:
     """Labels that suggest that the rows were split in the wrong places. A header settles each of them."""
     keep = f"to keep it as a node, add the header {headers.header_line(sheet)}"
@@ -105,6 +118,7 @@ def _doubts(sheet: Sheet, labels: set[str], lone: list[Row]) -> Iterator[tuple[i
         if re.search(r"\W" if len(lone) == len(sheet.rows) else r"[\s,;|]", label):
             yield line, f"{shown(label)} could be a node, a title, or an edge with another separator; {keep}"
     others = r"[,;|]" if sheet.separator == BLANKS else r"[\t;|]|\s#\s"
+    others += r"|^[-<>=]+$|^[(\[{][^)\]}]*$"  # an arrow, or half of a bracketed pair
     odd = {label for label in labels if re.search(others, label) and not re.fullmatch(r"\(.*\)", label)}
     for line, cells in sheet.rows if odd else ():
         for label in odd.intersection(cells[:2]):
@@ -114,8 +128,8 @@ def _doubts(sheet: Sheet, labels: set[str], lone: list[Row]) -> Iterator[tuple[i
 def _doubts_under_header(sheet: Sheet, labels: set[str], lone: list[Row]) -> Iterator[tuple[int, str]]:
     """Rows that may be edges but would not be read as such, and notes that would be read as nodes."""
     assert sheet.header is not None
-    if headers.is_header(labels.intersection(sheet.header.cells)):
-        other = ("from", "to", "weight") if "source" in map(str.lower, labels) else ("source", "target", "weight")
+    if labels.intersection(_cell(sheet.header, column) for column in headers.columns(sheet)[:2]):
+        other = ("from", "to", "weight") if labels & {"source", "target"} else ("source", "target", "weight")
         fix = f"remove any repeated header, or put {headers.header_line(sheet, other)} above this line"
         yield sheet.header.line, f"the header's names are also nodes; {fix}"
     for line, cells in sheet.title:

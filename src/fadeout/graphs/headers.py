@@ -60,6 +60,9 @@ def with_header_settled(sheet: Sheet) -> Sheet:
     """Takes a first row as the header if it clearly is one, and refuses one that may be a header or a title."""
     if sheet.header or len(sheet.rows) < 2:
         return sheet
+    top = next((i for i, row in enumerate(sheet.rows) if any(row.cells[1:])), 0)
+    if top and _key("".join(sheet.rows[top].cells[2:3])) in _WEIGHTS:
+        return replace(sheet, title=sheet.rows[:top], header=sheet.rows[top], rows=sheet.rows[top + 1 :])
     first, rest = sheet.rows[0], sheet.rows[1:]
     names, third = [cell for cell in first.cells[:2] if cell], "".join(first.cells[2:3])
     below = {cell for row in rest for cell in row.cells[:2] if cell}
