@@ -13,12 +13,11 @@ from fadeout.numeric import inputs
 from fadeout.tables import formats
 from fadeout.tables.cell import Cell
 from fadeout.tables.layout import failures
-from fadeout.tables.running import Runner
+from fadeout.tables.running import BRIEF_SECONDS, Runner
 from fadeout.tables.spec import DEFAULT_DIGITS, Spec, accuracy
 from fadeout.tables.table import computed
 
 _REPORT_FORMATS = ("text", "csv", "json", "markdown")
-_SECONDS_BEFORE_WORKERS = 0.3
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,7 @@ def answer(model: str, parameters: Mapping[str, Any], choices: Choices) -> int:
     _check(choices, format)
     grid = Grid.of(model, choices.graph or None, parameters, choices.get or None, choices.at or None, choices.directed)
     spec = Spec(grid, accuracy(choices.digits, choices.exact, DEFAULT_DIGITS))
-    runner = Runner(choices.workers, progress=True, head_start=_SECONDS_BEFORE_WORKERS)
+    runner = Runner(choices.workers, progress=True, head_start=BRIEF_SECONDS)
     table, estimates = None, None
     if choices.simulate is not None:
         text, status, estimates = _simulate(spec, choices, format)

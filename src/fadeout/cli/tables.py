@@ -6,6 +6,7 @@ import typer
 
 from fadeout.cli import console
 from fadeout.errors import FadeoutError, InputError
+from fadeout.tables.running import BRIEF_SECONDS, Runner
 
 _BUILD_EPILOG = """\b
 A spec, saved as means.toml, makes means.csv and means.json:
@@ -35,6 +36,14 @@ app = typer.Typer(
 )
 
 
+def _runner(workers: str | None, scheduler: str | None, head_start: float = 0.0) -> Runner:
+    if scheduler is not None:
+        import logging
+
+        logging.disable()  # Dask logs tracebacks for faults that the command reports in one line
+    return Runner(workers, scheduler, progress=True, head_start=head_start)
+
+
 @app.command(epilog=_BUILD_EPILOG, short_help="Compute the tables of TOML specs.")
 def build(
     specs: Annotated[list[str], typer.Argument(metavar="SPEC.toml...", help="One or more specs.")],
@@ -51,9 +60,8 @@ def build(
     """Compute the table of each spec, write it as CSV and JSON, and print the names of the files."""
     from fadeout.cli.model import note_doubts
     from fadeout.tables.build import Build
-    from fadeout.tables.running import Runner
 
-    runner = Runner(workers, scheduler, progress=True)
+    runner = _runner(workers, scheduler)
     wanted = [name.strip() for entry in formats or () for name in entry.split(",")]
     builds = [Build(spec, output, wanted) for spec in dict.fromkeys(specs)]
     files = [job.files["csv"].resolve() for job in builds]
@@ -61,8 +69,9 @@ def build(
         raise InputError("two of the specs have one name, so their tables would overwrite each other")
     errors: list[FadeoutError | None] = []
     for job in builds:
+        cells = job.compute(runner)
         try:
-            table = job.run(runner)
+            table = job.write(cells)
         except FadeoutError as error:
             console.note(str(error))
             errors.append(error)
@@ -96,7 +105,6 @@ def check(
     """Compute every value again, by a second method too where there is one, and name each wrong cell."""
     from fadeout.tables.check import check_paths
     from fadeout.tables.report import REPORT_FORMATS
-    from fadeout.tables.running import Runner
 
     if format not in REPORT_FORMATS:
         raise InputError(f"a check is reported as {', '.join(REPORT_FORMATS)}, not {format[:40]!r}")
@@ -106,7 +114,7 @@ def check(
         if not (name and equals and value) or name in given:
             raise InputError(f"write --set NAME=VALUE, once for each name, not {setting[:60]!r}")
         given[name] = value
-    report = check_paths(paths, given, digits, Runner(workers, scheduler, progress=True, head_start=0.3))
+    report = check_paths(paths, given, digits, _runner(workers, scheduler, BRIEF_SECONDS))
     console.emit(report.render(format))
     if any(grade.verdict in ("wrong", "missing", "extra") for grade in report.grades):
         raise typer.Exit(1)

@@ -43,7 +43,8 @@ class Grid:
             if values is not None and parameter.name in given:
                 raise InputError(f"{parameter.name} is given twice, once as {name}")
             if values is not None:
-                given[parameter.name] = tuple(_recorded(value, name) for value in _listed(values, name))
+                between = "," if parameter.kind == "text" else ";"
+                given[parameter.name] = tuple(_recorded(value, name, between) for value in _listed(values, name))
         names = [name.strip() for entry in _listed(get, "the quantities") for name in str(entry).split(",")]
         return Grid(
             declared.name,
@@ -115,14 +116,14 @@ def _listed(values: Any, name: str) -> list[Any]:
     return listed
 
 
-def _recorded(value: Any, name: str) -> Any:
-    """Text that means exactly the value. Truth values, functions and mappings stay as they are."""
+def _recorded(value: Any, name: str, between: str = ";") -> Any:
+    """Text that means exactly the value, which may be a list. Truth values, functions and mappings stay as they are."""
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, bool | Mapping) or (callable(value) and not hasattr(value, "free_symbols")):
         return value
     if isinstance(value, list | tuple):
-        return ",".join(str(_recorded(part, name)) for part in value)
+        return between.join(str(_recorded(part, name)) for part in value)
     if isinstance(value, Decimal | numbers.Real) and not isinstance(value, numbers.Rational):
         if not hasattr(value, "_mpf_"):
             return str(value)

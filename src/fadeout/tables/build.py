@@ -11,6 +11,7 @@ from typing import Any
 from fadeout.errors import FadeoutError, InputError
 from fadeout.files import FilePath, write_atomically
 from fadeout.graphs.graph import Graph
+from fadeout.tables.cell import Cell
 from fadeout.tables.formats import SUFFIXES, format_named
 from fadeout.tables.journal import Journal, graph_digest
 from fadeout.tables.running import Runner
@@ -36,18 +37,18 @@ def build_table(
     address or a client. A build that was stopped resumes. A cell that cannot be computed is marked as
     failed; only if every cell fails is nothing written, and the first cause raised.
     """
-    return Build(spec, output, [formats] if isinstance(formats, str) else formats).run(
-        Runner(workers, scheduler, progress)
-    )
+    build = Build(spec, output, [formats] if isinstance(formats, str) else formats)
+    return build.write(build.compute(Runner(workers, scheduler, progress)))
 
 
 class Build:
-    """Making one reads and checks the spec. ``run`` does the work."""
+    """Making one reads and checks the spec."""
 
     def __init__(self, path: FilePath, output: FilePath | None, formats: Sequence[str]) -> None:
         self.path = Path(path).expanduser()
         self.spec = read_spec(path)
         self.folder = self.path.parent if output is None else Path(output).expanduser()
+        self.journal = self.folder / f".{self.path.stem}.partial"
         wanted = dict.fromkeys(["csv", "json", *self.spec.formats, *map(format_named, formats)])
         self.files = {format: self.folder / (self.path.stem + SUFFIXES[format]) for format in wanted}
         try:
@@ -61,13 +62,15 @@ class Build:
             if os.path.realpath(file) in read:
                 raise InputError(f"{path}: the table would overwrite its own input {file}; rename the spec")
 
-    def run(self, runner: Runner) -> Table:
+    def compute(self, runner: Runner) -> list[Cell]:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot make the folder {self.folder}: {error.strerror}") from None
-        with closing(Journal(self.folder / f".{self.path.stem}.partial")) as journal:
-            cells = runner.cells(self.questions, self.path.name, journal)
+        with closing(Journal(self.journal)) as journal:
+            return runner.cells(self.questions, self.path.name, journal)
+
+    def write(self, cells: Sequence[Cell]) -> Table:
         try:
             require_a_value(cells)
         except FadeoutError as error:
@@ -78,7 +81,7 @@ class Build:
         for format, file in self.files.items():
             write_atomically(file, table.render(format))
         if not any(cell.error for cell in cells):
-            journal.remove()
+            self.journal.unlink(missing_ok=True)
         return table
 
 

@@ -19,12 +19,10 @@ from fadeout.tables.journal import graph_digest
 from fadeout.tables.progress import Progress
 from fadeout.tables.reading import Contents, NotATable, read_table
 from fadeout.tables.report import Grade, TableReport
-from fadeout.tables.running import Runner
+from fadeout.tables.running import BRIEF_SECONDS, Runner
 from fadeout.tables.spec import Question, Spec, question
 from fadeout.tables.spec_file import read_spec
 from fadeout.tables.tasks import failed, plan, with_graphs_read
-
-_SECONDS_BEFORE_WORKERS = 0.3
 
 
 class _File(NamedTuple):
@@ -52,7 +50,7 @@ def check_table(
     """
     paths = [path] if isinstance(path, str | os.PathLike) else path
     given = {name: str(value) for name, value in columns.items() if value is not None}
-    return check_paths(paths, given, digits, Runner(workers, scheduler, progress, _SECONDS_BEFORE_WORKERS))
+    return check_paths(paths, given, digits, Runner(workers, scheduler, progress, BRIEF_SECONDS))
 
 
 def check_paths(paths: Sequence[FilePath], given: Mapping[str, str], digits: Any, runner: Runner) -> TableReport:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import queue
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager
@@ -63,19 +62,12 @@ def _client(scheduler: Any) -> Iterator[Any]:
         return
     if not isinstance(scheduler, str) or not scheduler.strip():
         raise InputError("give the scheduler's address, such as tcp://127.0.0.1:8786")
-    # Dask logs tracebacks for faults that are reported here in one line.
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)
     try:
-        try:
-            client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, RuntimeError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {scheduler[:80]}: {error}") from None
-        with client:
-            yield client
-    finally:
-        log.setLevel(level)
+        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {scheduler[:80]}: {error}") from None
+    with client:
+        yield client
 
 
 def _has_workers(client: Any) -> bool:
@@ -101,5 +93,5 @@ def _result(future: Any) -> Any:
 
 
 def _lost(error: BaseException) -> LimitError:
-    cause = f"{type(error).__name__}: {str(error)[:100]}"
+    cause = getattr(error, "reason", None) or f"{type(error).__name__}: {str(error)[:100]}"
     return LimitError(f"the cluster failed ({cause}); finished cells are kept, so run the build again")

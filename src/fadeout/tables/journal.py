@@ -64,10 +64,7 @@ class Journal:
         with suppress(OSError):
             self._file.close()
         if not self._known:
-            self.remove()
-
-    def remove(self) -> None:
-        self._path.unlink(missing_ok=True)
+            self._path.unlink(missing_ok=True)
 
 
 def _digest(text: str) -> str:

@@ -6,7 +6,7 @@ They prove nothing. Each is run at two precisions, and gives an opinion only whe
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from mpmath.ctx_mp import MPContext
@@ -82,17 +82,25 @@ def _tree(query: Query, name: str, default: int | None = None) -> Tree:
     return inputs.real(value, name).tree
 
 
-def _birth_death(query: Query, mp: Any) -> Any:
-    """S_n is the sum over j >= n of γ(n)...γ(j-1) / (j δ^(j-n+1)), and E[T_n] = S_1 + ... + S_n."""
-    infection, recovery = _tree(query, "infection"), _evaluate(_tree(query, "recovery", 1), mp)
-    start = inputs.count(query.values().get("start", 1), "start")
+@lru_cache(maxsize=2)
+def _ratio(infection: Tree, recovery: Tree, mp: Any) -> Callable[[int], Any]:
+    """γ(n)/δ, remembered along a column."""
 
+    @cache
     def ratio(n: int) -> Any:
-        found = _evaluate(infection, mp, n) / recovery
+        found = _evaluate(infection, mp, n) / _evaluate(recovery, mp)
         if found.imag or found <= 0:
             raise NotCovered
         return found
 
+    return ratio
+
+
+def _birth_death(query: Query, mp: Any) -> Any:
+    """S_n is the sum over j >= n of γ(n)...γ(j-1) / (j δ^(j-n+1)), and E[T_n] = S_1 + ... + S_n."""
+    ratio = _ratio(_tree(query, "infection"), _tree(query, "recovery", 1), mp)
+    recovery = _evaluate(_tree(query, "recovery", 1), mp)
+    start = inputs.count(query.values().get("start", 1), "start")
     if start < 1 or (query.quantity == "mean" and start > _MAX_TERMS):
         raise NotCovered
     increment, weight, n = mp.zero, 1 / recovery, start
@@ -100,7 +108,7 @@ def _birth_death(query: Query, mp: Any) -> Any:
         increment, weight, n = increment + weight / n, weight * ratio(n), n + 1
         if n > start + _MAX_TERMS:
             raise NotCovered
-    if any(ratio(n << doublings) >= 1 for doublings in range(80)):
+    if any(ratio(1 << n.bit_length() + doublings) >= 1 for doublings in range(80)):
         raise NotCovered  # the terms may rise again
     total = increment
     for n in range(start - 1, 0, -1) if query.quantity == "mean" else ():

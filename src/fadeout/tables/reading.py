@@ -184,15 +184,13 @@ class _Columns:
             raise InputError("the model is missing")
         return self.declared or declaration(_filled(self.given.get("model", "{model}"), cells, False))
 
-    def is_numeric(self, declared: Declaration, name: str, cells: Mapping[str, str]) -> bool:
-        # Beside a tail, commas set a list's rates apart.
-        listed = bool(cells.get("tail") or self.given.get("tail")) and name in ("infection", "gamma")
-        return not listed and (name in self.wanted or _kind(declared, name) in ("number", "count", "value"))
+    def is_numeric(self, declared: Declaration, name: str) -> bool:
+        return name in self.wanted or _kind(declared, name) in ("number", "count", "value")
 
     def numeric_cells(self, row: Row) -> list[str]:
         cells = self.cells(row)
         with suppress(InputError):  # reported with its line, when the row is read
-            return [text for name, text in cells.items() if self.is_numeric(self.model(cells), name, cells)]
+            return [text for name, text in cells.items() if self.is_numeric(self.model(cells), name)]
         return []
 
     def entries(self, row: Row, numbers: Mapping[str, str]) -> list[Entry]:
@@ -201,7 +199,7 @@ class _Columns:
         if self.sheet.separator == "," and not self.names[-1] and re.fullmatch("[0-9][-+0-9eE]*", row.cells[-1]):
             raise InputError("the row has more cells than the header; is there a decimal comma without quotes?")
         for name, text in cells.items():
-            if self.is_numeric(declared, name, cells):
+            if self.is_numeric(declared, name):
                 if _DATE.fullmatch(text):
                     raise InputError(f"{name} is {text}, a date; a spreadsheet makes one of a fraction such as 1/3")
                 cells[name] = numbers.get(text, text)

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from fadeout.tables.journal import Journal
 
 MAX_WORKERS = 1024
+BRIEF_SECONDS = 0.3
+"""Work that is over this soon is not worth starting processes for."""
 
 
 @dataclass(frozen=True)

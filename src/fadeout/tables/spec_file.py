@@ -82,15 +82,15 @@ def spec_from(entries: Mapping[str, Any]) -> Spec:
     return Spec(grid, digits, title, description, wanted)
 
 
-def _texts(values: Any, name: str) -> list[str] | None:
+def _texts(values: Any, name: str) -> list[Any] | None:
     if values is None:
         return None
     return [_text(value, name) for value in (values if isinstance(values, list) else [values])]
 
 
-def _text(value: Any, name: str) -> str:
+def _text(value: Any, name: str) -> Any:
     if isinstance(value, list):
-        return ",".join(_text(part, name) for part in value)
+        return [_text(part, name) for part in value]
     if not isinstance(value, str | int):
         raise InputError(f'{name} takes a value, a range such as "1..10", or a list of these')
     return str(value).lower() if isinstance(value, bool) else str(value).strip()

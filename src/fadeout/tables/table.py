@@ -76,6 +76,7 @@ def table(
 ) -> Table:
     """Like ``fadeout.compute``, where the graph, ``get``, ``at`` and each parameter may be a list or a range.
 
+    A list is always swept, so a value that is itself a list is nested: ``start_nodes=[[0, 1]]``.
     A cell that cannot be computed is marked as failed, with its cause. If every cell fails, the first
     cause is raised. ``workers=None`` uses every core; functions among the parameters then need to pickle.
 
