@@ -16,11 +16,8 @@ class Interval(NamedTuple):
     low: float
     high: float
 
-    def scaled(self, factor: float) -> Interval:
-        return Interval(self.estimate * factor, self.low * factor, self.high * factor)
-
     def widened(self, allowance: float) -> Interval:
-        return Interval(self.estimate, self.low - allowance, self.high + allowance)
+        return Interval(self.estimate, max(0.0, self.low - allowance), self.high + allowance)
 
 
 UNKNOWN = Interval(math.nan, -math.inf, math.inf)
@@ -48,8 +45,8 @@ def mean(values: Array, alpha: float, least: float = 0.0, most: float = math.inf
     runs = len(values)
     if not runs:
         return Interval(math.nan, least, most)
-    if not np.isfinite(values).all():
-        return UNKNOWN
+    if np.isinf(values).any():
+        return Interval(math.inf, math.inf, math.inf)
     unit = float(np.abs(values).max()) or 1.0
     centre, spread = float((values / unit).mean()) * unit, float((values / unit).std()) * unit
     error, unseen = normal_quantile(alpha) * spread / math.sqrt(runs), math.log(2 / alpha) / (2 * runs)

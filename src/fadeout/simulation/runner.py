@@ -57,6 +57,7 @@ class Runs(NamedTuple):
     infected: Array
     cases: Array
     ending_rate: Array
+    peaks: Array
     cut: Array
     events: int
     trajectories: list[Array]
@@ -78,9 +79,9 @@ def draw(process: Process, stop: Stop, settings: Settings, record: bool = False)
             parts.extend(in_parallel(run, batches, settings.workers, lambda done: progress.update(done * size)))
         else:
             parts.extend(run(batch, progress.update) for batch in batches)
-    times, infected, cases, ending_rate, cut = (np.concatenate([part[i] for part in parts]) for i in range(5))
+    columns: Any = [np.concatenate([part[i] for part in parts]) for i in range(6)]
     paths = [path for part in parts for path in part.trajectories]
-    return Runs(times, infected, cases, ending_rate, cut, sum(part.events for part in parts), paths)
+    return Runs._make([*columns, sum(part.events for part in parts), paths])
 
 
 def in_parallel(
@@ -135,5 +136,12 @@ def _run_batch(
     cut, state = np.zeros(runs, dtype=bool), batch.process
     cut[batch.live] = True
     return Runs(
-        batch.times, state.infected, state.cases, state.ending_rate(), cut, batch.events(), batch.trajectories()
+        batch.times,
+        state.infected,
+        state.cases,
+        state.ending_rate(),
+        state.peaks(),
+        cut,
+        batch.events(),
+        batch.trajectories(),
     )

@@ -32,7 +32,7 @@ class BirthDeath(Process):
 
     def __init__(self, birth: Callable[[int], float], death: Callable[[int], float], start: int) -> None:
         self.birth, self.death, self.start = Remembered(birth), Remembered(death), start
-        self.least_steps, self.last_recovery = start, death(1)
+        self.last_recovery = death(1)
 
     def begin(self, runs: int, rng: Generator) -> None:
         self._first_cases(runs, self.start)

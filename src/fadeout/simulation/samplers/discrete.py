@@ -19,6 +19,8 @@ class Discrete(Process):
     can be infected again in the step in which it recovers.
     """
 
+    whole_times = True
+
     def __init__(
         self,
         network: Network,

@@ -33,13 +33,13 @@ class Localities(Process):
         places: Array | None,
     ) -> None:
         self.network, self.between, self.within, self.local = network, Remembered(between), Remembered(within), local
-        self.last_recovery, self.least_steps, self.first_places = recovery, start, places
+        self.last_recovery, self.start, self.first_places = recovery, start, places
         self.width = 2 * start + 2000
         self._strongest, self._densest = network.strength.max(), local.max()
 
     def begin(self, runs: int, rng: Generator) -> None:
-        self._first_cases(runs, self.least_steps)
-        self.places = np.zeros((runs, self.least_steps + 1), dtype=np.min_scalar_type(self.network.size))
+        self._first_cases(runs, self.start)
+        self.places = np.zeros((runs, self.start + 1), dtype=np.min_scalar_type(self.network.size))
         uniform = self.first_places is None
         self.places[:, :-1] = rng.integers(self.network.size, size=(runs, 1)) if uniform else self.first_places
 

@@ -50,10 +50,10 @@ class NonMarkovSIS(Process):
         ranks = np.arange(degrees.max() + 1)
         self.arcs = np.where(ranks < degrees[:, None], network.first[:-1, None] + ranks, arcs)
         self.width, self.step_cost = 2 * arcs + 4 * network.size, 4 + network.size / 50 + degrees.max() / 4
-        self.least_steps = start if isinstance(start, int) else len(set(start))
+        self.first_count = start if isinstance(start, int) else len(set(start))
 
     def begin(self, runs: int, rng: Generator) -> None:
-        self._first_cases(runs, self.least_steps)
+        self._first_cases(runs, self.first_count)
         self.now, self.next_node = np.zeros(runs), np.zeros(runs, dtype=np.intp)
         self.cure_at, self.due = np.full((2, runs, self.network.size), np.inf)
         self.attempt_at = np.full((runs, len(self.rates) + 1), np.inf)

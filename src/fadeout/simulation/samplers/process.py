@@ -21,8 +21,7 @@ class Process:
     """About how many numbers one run stores."""
     step_cost = 1.0
     """The work of one step of one run, where a step that touches a few numbers costs 1."""
-    least_steps = 1
-    """No run dies out in fewer steps."""
+    whole_times = False
     most_steps: float = math.inf
     """About the steps of a long run, if the rules limit them."""
     population: float = math.inf
@@ -51,6 +50,10 @@ class Process:
     def ending_rate(self) -> Array:
         """The rate at which each run would die out from its present state."""
         return self.last_recovery * (self.infected == 1)
+
+    def peaks(self) -> Array:
+        """The most infected at once, where the sampler keeps track of it."""
+        return np.full(len(self.infected), np.nan)
 
     def _first_cases(self, runs: int, count: int) -> None:
         self.infected = np.full(runs, count, dtype=np.int64)

@@ -20,7 +20,7 @@ class SIS(Process):
     ) -> None:
         self.network, self.recovery, self.start = network, recovery, start
         self.width = self.population = network.size
-        self.least_steps = start if isinstance(start, int) else len(set(start))
+        self.first_count = start if isinstance(start, int) else len(set(start))
         self.last_recovery = float(recovery.max())
         self.clock = recovery + infection * network.strength
         _, self.group, members = np.unique(np.frexp(self.clock)[1], return_inverse=True, return_counts=True)
@@ -28,7 +28,7 @@ class SIS(Process):
         self.fastest = np.array([self.clock[self.group == group].max() for group in range(len(members))])
 
     def begin(self, runs: int, rng: Generator) -> None:
-        self._first_cases(runs, self.least_steps)
+        self._first_cases(runs, self.first_count)
         self.ill = first_infected(self.start, self.width, runs, rng)
         # A run's row lists the nodes group by group, the infected ones first.
         self.listed = np.argsort((2 * self.group).astype(np.int16) + ~self.ill, axis=1, kind="stable").astype(np.int32)

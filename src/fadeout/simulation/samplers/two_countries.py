@@ -28,7 +28,6 @@ class TwoCountries(Process):
         self.residents, self.recovery, self.travel, self.start = residents, recovery, travel, start
         self.infection, self.population = np.array(infection)[:, None], 2 * residents
         self.most_steps = 4 * self.population
-        self.least_steps = 2 * start
 
     def begin(self, runs: int, rng: Generator) -> None:
         self._first_cases(runs, 2 * self.start)

@@ -1,0 +1,130 @@
+"""``Estimate`` and ``Validation``, and how they print."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from fadeout.numeric.result import value_status
+
+Verdict = Literal["agree", "disagree", "undecided", "estimated"]
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate:
+    """A simulated value, beside the exact one if that is within reach.
+
+    Attributes:
+        model, quantity, inputs: what was asked. The inputs are text, by name.
+        estimate: a float, or a complex number. NaN if runs were censored.
+        interval: its lower and upper end. For a complex value, two corners of a rectangle.
+        confidence: the chance that such an interval holds the true value.
+        exact: the exact side's value, or None.
+        verdict: ``"agree"``, ``"disagree"``, ``"undecided"``, or with no exact value ``"estimated"``.
+        note: what else there is to know, such as why it is undecided.
+        runs, censored, events, seed: of the simulation.
+    """
+
+    model: str
+    quantity: str
+    inputs: Mapping[str, str]
+    estimate: Any
+    interval: tuple[Any, Any]
+    confidence: float
+    exact: Any
+    verdict: Verdict
+    note: str
+    runs: int
+    censored: int
+    events: int
+    seed: int
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name:<10}{text}" for name, text in self._lines())
+
+    def _repr_html_(self) -> str:
+        return html_table([question(self), ""], self._lines())
+
+    def _lines(self) -> list[tuple[str, str]]:
+        estimate, low, high = figures(self)
+        censored = f", {self.censored:,} of them censored" if self.censored else ""
+        lines = [
+            ("estimate", estimate),
+            ("interval", f"{low} to {high} ({percent(self.confidence)} confidence)"),
+            ("runs", f"{self.runs:,}{censored}, seed {self.seed}"),
+            ("verdict", f"{self.verdict}: {self.note}" if self.note else self.verdict),
+        ]
+        return lines if self.exact is None else [("exact", exact_text(self)), *lines]
+
+
+@dataclass(frozen=True, repr=False)
+class Validation:
+    """The cross-checks of ``validate``. It is true if all agree, and iterates over its checks.
+
+    Attributes:
+        checks: an ``Estimate`` for each.
+        unsampled: for each ``(model, quantity)`` that has none, the reason.
+        false_alarm_rate: the chance that some check disagrees although every formula is right.
+        seed: gives these checks again.
+    """
+
+    checks: tuple[Estimate, ...]
+    unsampled: Mapping[tuple[str, str], str]
+    false_alarm_rate: float
+    seed: int
+
+    def __bool__(self) -> bool:
+        return all(check.verdict == "agree" for check in self.checks)
+
+    def __iter__(self) -> Iterator[Estimate]:
+        return iter(self.checks)
+
+    def __repr__(self) -> str:
+        doubts = [f"{c.verdict}: {question(c)} ({c.note})" for c in self.checks if c.verdict != "agree"]
+        return "\n".join([*doubts, self._summary()])
+
+    def _repr_html_(self) -> str:
+        rows = [[question(check), exact_text(check), *figures(check), check.verdict] for check in self.checks]
+        header = ["check", "exact", "estimate", "low", "high", "verdict"]
+        return f"<p>{html.escape(self._summary())}</p>{html_table(header, rows)}"
+
+    def _summary(self) -> str:
+        counts = Counter(check.verdict for check in self.checks)
+        tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in ("agree", "disagree", "undecided"))
+        rate = percent(self.false_alarm_rate)
+        return f"{len(self.checks)} checks: {tally}. False-alarm rate {rate} in all, seed {self.seed}."
+
+
+def question(estimate: Estimate) -> str:
+    given = (text if name == "graph" else f"{name}={text}" for name, text in estimate.inputs.items())
+    return " ".join([estimate.model, *given, estimate.quantity])
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
+def exact_text(estimate: Estimate) -> str:
+    if estimate.exact is None:
+        return ""
+    return f"{estimate.exact}" + " (estimated)" * (value_status(estimate.exact) == "estimated")
+
+
+def figures(estimate: Estimate) -> list[str]:
+    """The estimate and the ends of its interval, to two or three digits of the interval's width."""
+    numbers = [estimate.estimate, *estimate.interval]
+    width, size = abs(numbers[2] - numbers[1]), max(map(abs, numbers[1:]))
+    digits = min(15, 3 + math.floor(math.log10(size / width) + 0.5)) if 0 < width < math.inf else 6
+    digits = max(digits, 3, len(f"{size:.0f}") if size < 1e6 else 0)
+    return ["none" if number != number else f"{number:.{digits}g}" for number in numbers]
+
+
+def html_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    def row(tag: str, cells: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    return f"<table>{row('th', header)}{''.join(row('td', cells) for cells in rows)}</table>"

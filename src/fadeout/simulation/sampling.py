@@ -1,0 +1,84 @@
+"""``sample``: the runs themselves, as arrays."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fadeout.errors import InputError
+from fadeout.models.query import Query
+from fadeout.numeric import inputs
+from fadeout.simulation import rules
+from fadeout.simulation.runner import Settings, draw
+from fadeout.simulation.samplers.process import Array, Stop
+from fadeout.simulation.values import number
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Samples:
+    """One entry for each run.
+
+    Attributes:
+        times: when the run died out, in steps or rounds where time is discrete. NaN if it is censored.
+        sizes: its infections, first cases and repeated ones included. NaN if it is censored.
+        censored: whether it was stopped while still going, by ``until`` or for lack of time.
+        stopped_at: the time up to which it was followed.
+        infected: the number infected then.
+        trajectories: if asked for, rows of a time and the number infected from then on.
+        events: the infections and recoveries of all runs together, and the walkers' moves.
+        seed: gives these runs again.
+    """
+
+    times: Array
+    sizes: Array
+    censored: Array
+    stopped_at: Array
+    infected: Array
+    trajectories: list[Array]
+    events: int
+    seed: int
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __repr__(self) -> str:
+        return (
+            f"Samples({len(self):,} runs, {self.censored.sum():,} censored, {self.events:,} events, seed {self.seed})"
+        )
+
+
+def sample(
+    model: str,
+    graph: Any = None,
+    *,
+    runs: int = 1000,
+    seed: int | None = None,
+    until: Any = None,
+    trajectories: bool = False,
+    workers: int | None = None,
+    time_limit: float | None = None,
+    progress: bool = True,
+    directed: bool = False,
+    **parameters: Any,
+) -> Samples:
+    """Simulates a model, named as on the command line, until it dies out or until the time ``until``.
+
+    ``time_limit`` is in seconds on the clock. A censored run has NaN for its time, so that it cannot
+    slip into an average.
+
+    >>> drawn = sample("sis", "ring:5", infection=1, runs=100, seed=1, trajectories=True)
+    >>> drawn.times.shape, drawn.trajectories[0][0].tolist(), int(drawn.trajectories[0][-1, 1])
+    ((100,), [0.0, 5.0], 0)
+    """
+    if {"get", "at"} & parameters.keys():
+        raise InputError("sample takes no quantity; use until to stop the runs, or simulate to estimate a quantity")
+    settings = Settings.of(runs, seed, workers, time_limit, progress)
+    horizon = math.inf if until in (None, math.inf) else number(inputs.nonnegative(until, "until"), "until")
+    process = rules.process(Query.of(model, graph, directed=directed, **parameters))
+    drawn = draw(process, Stop(until=horizon), settings, record=trajectories)
+    censored = (drawn.infected > 0) & np.isfinite(drawn.times)
+    times, sizes = (np.where(censored, np.nan, values) for values in (drawn.times, drawn.cases))
+    return Samples(times, sizes, censored, drawn.times, drawn.infected, drawn.trajectories, drawn.events, settings.seed)

@@ -1,0 +1,106 @@
+"""``validate``: every declared quantity against simulation, in a set of small scenarios."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from fadeout.errors import LimitError
+from fadeout.models.query import Query
+from fadeout.models.registry import MODEL_NAMES, declaration
+from fadeout.simulation import intervals
+from fadeout.simulation.coverage import unsampled, witness
+from fadeout.simulation.estimates import Standard, estimates, inputs_of
+from fadeout.simulation.progress import Progress
+from fadeout.simulation.results import Estimate, Validation
+from fadeout.simulation.runner import Settings, draw, in_parallel
+from fadeout.simulation.scenarios import SCENARIOS, Scenario
+
+FALSE_ALARM_RATE = 1e-3
+_DIGITS = 12
+_LEVELS = np.linspace(0.05, 0.95, 7)
+_SIMULATED_ONLY = "it is simulated only, so there is no formula to check"
+
+
+class _Effort(NamedTuple):
+    runs: int
+    resolution: float
+
+
+_FULL, _QUICK = _Effort(200_000, 0.1), _Effort(20_000, 1 / 3)
+
+
+def validate(
+    *models: str, quick: bool = False, seed: int | None = None, workers: int | None = None, progress: bool = True
+) -> Validation:
+    """Cross-checks every quantity of the models named, or of all. ``quick`` takes a tenth of the runs.
+
+    If every formula is right, the chance that some check disagrees is 1 in 1000.
+
+    >>> validate("discrete-sirs", quick=True, seed=1)
+    ... checks: ... agree, 0 disagree, 0 undecided. False-alarm rate 0.1% in all, seed 1.
+    """
+    names = list(dict.fromkeys(declaration(name).name for name in models or MODEL_NAMES))
+    effort = _QUICK if quick else _FULL
+    settings = Settings.of(effort.runs, seed, workers)
+    chosen = [(place, scenario) for place, scenario in enumerate(SCENARIOS) if scenario.model in names]
+    if not chosen:
+        raise LimitError(f"{' and '.join(names)} can only be simulated, so there is no formula to check")
+    each = FALSE_ALARM_RATE / sum(_count(scenario.queries()) for _, scenario in chosen)
+    check = partial(_checks, settings, Standard(each, effort.resolution, bias_is_allowed_for=True))
+    with Progress(len(chosen), "scenarios", progress) as shown:
+        checks = [found for part in in_parallel(check, chosen, settings.workers, shown.update) for found in part]
+    return Validation(tuple(checks), dict(_reasons(names)), FALSE_ALARM_RATE, settings.seed)
+
+
+def _reasons(models: list[str]) -> Iterator[tuple[tuple[str, str], str]]:
+    for model in models:
+        for quantity in declaration(model).quantities:
+            if reason := _SIMULATED_ONLY if quantity.compute is None else unsampled(model, quantity.name):
+                yield (model, quantity.name), reason
+
+
+def _count(queries: list[Query]) -> int:
+    return len(queries) + sum(query.quantity == "cdf" for query in queries)
+
+
+def _checks(settings: Settings, standard: Standard, task: tuple[int, Scenario]) -> list[Estimate]:
+    place, scenario = task
+    runs = round(settings.runs * scenario.effort)
+    own = replace(settings, runs=runs, seed=settings.seed * len(SCENARIOS) + place, workers=1)
+    queries = scenario.queries()
+    found = estimates(queries, own, _DIGITS, replace(standard, alpha=standard.alpha * len(queries)))
+    found = [replace(check, verdict="undecided") if check.verdict == "estimated" else check for check in found]
+    return found + [goodness_of_fit(query, own, standard) for query in queries if query.quantity == "cdf"]
+
+
+def goodness_of_fit(cdf: Query, settings: Settings, standard: Standard) -> Estimate:
+    """Kolmogorov's test of the whole law, at quantiles of the sample. The exact distance is 0."""
+    seen = witness(cdf, None)
+    runs = draw(seen.process, replace(seen.stop, until=math.inf), settings)
+    values = getattr(runs, seen.reads)
+    points = np.unique(np.quantile(values, _LEVELS, method="lower"))
+    points = np.unique([float(f"{point:.3g}") for point in points])
+    exact = np.array([float(replace(cdf, at=point).answer(_DIGITS).value) for point in points])
+    gap = intervals.largest_gap(values, points, exact, standard.alpha)
+    weak = bool(runs.cut.any()) or gap.high - gap.estimate > standard.resolution / 4
+    return Estimate(
+        cdf.model,
+        "law",
+        inputs_of(replace(cdf, at=None)),
+        gap.estimate,
+        (gap.low, gap.high),
+        1 - standard.alpha,
+        0,
+        "disagree" if gap.low > 0 and not runs.cut.any() else "undecided" if weak else "agree",
+        f"the largest gap between the sample's cdf and the exact one, at {len(points)} points",
+        settings.runs,
+        int(runs.cut.sum()),
+        runs.events,
+        settings.seed,
+    )
