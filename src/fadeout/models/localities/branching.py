@@ -1,0 +1,141 @@
+"""Constant rates make a branching process, whose means need no chain of counts.
+
+In units where δ = 1, the chance s_c(t) that the line of one case of kind c is alive obeys
+s' = -s + (1 - s) A s, and the mean extinction time is the integral of 1 - Π (1 - s_c)^(x_c). Taylor steps
+follow s with plain numbers. If they miss the equation by d, their error e in the norm max |e_c|/h_c of
+``drift`` obeys |e|' <= -margin |e| + max(h) |e|² + |d|, and so stays proved and small.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from functools import reduce
+from operator import mul
+
+from flint import acb, arb, arb_mat, arb_poly
+
+from fadeout.errors import LimitError
+from fadeout.graphs.perron import dense, multiplier
+from fadeout.models.localities.drift import Drift, drift
+from fadeout.models.localities.kinds import Start
+from fadeout.models.localities.process import Process
+from fadeout.numeric.arithmetic import Unsettled
+from fadeout.numeric.fields import Balls, Number, between, plus_or_minus
+
+MAX_PRODUCTS = 100_000_000
+"""Multiplications of balls of up to 256 bits."""
+_MAX_DENSE_KINDS = 100
+_TOO_SLOW = (
+    "the mean is out of reach this close to threshold, on this many localities or at this many digits; "
+    "ask for fewer digits, for mean-lower and mean-upper, or simulate (--simulate RUNS)"
+)
+
+
+def mean_cases(process: Process, field: Balls, time: Number) -> Number:
+    """x' exp((A - δ) t) 1, by a series of positive terms."""
+    rates = process.kinds.rows(process.between, process.within, field)
+    rows = [{d: rate * time for d, rate in row.items()} for row in rates]
+    size, norm = len(rows), _largest(sum(row.values(), arb(0)) for row in rows)
+    term = total = [arb(1)] * size
+    if size <= _MAX_DENSE_KINDS:
+        field.method = "matrix exponential"
+        total = (dense(rows).exp() * arb_mat(size, 1, term)).entries()
+    else:
+        field.method = "series of the matrix exponential, with a bound on its tail"
+        if not (3 * norm + field.bits / 4) * (size + sum(map(len, rows))) * _cost(field) < MAX_PRODUCTS:
+            raise LimitError("the mean number of cases is out of reach at such a time on this many localities")
+        times_matrix, order = multiplier(rows), 0
+        while not (order > 2 * norm and _largest(term) < field.tolerance()):
+            order += 1
+            term = [value / order for value in times_matrix(term)]
+            total = [old + new for old, new in zip(total, term, strict=True)]
+        rest = between(0, _largest(term))
+        total = [value + rest for value in total]
+    mean = sum(field.of(chance) * count * total[c] for counts, chance in process.start for c, count in counts.items())
+    return mean * (-field.of(process.recovery) * time).exp()
+
+
+def branching_mean(process: Process, field: Balls) -> Number:
+    """The mean extinction time below threshold."""
+    field.method = "Taylor steps on the survival equations, with a proved error"
+    rows = process.kinds.rows(process.between / process.recovery, process.within / process.recovery, field)
+    found = drift(rows)
+    if found is None or _work(rows, found, field) > MAX_PRODUCTS:
+        raise LimitError(_TOO_SLOW)
+    reach = process.cases * found.heaviest
+    tolerance = (field.tolerance() * 2**20 * found.margin**2 / reach).mid()
+    if not tolerance > field.tolerance() / 2**8:
+        # The rounding of the first steps would swamp the tolerance.
+        if tolerance < arb(2) ** (-2 * field.bits):
+            raise Unsettled
+        tolerance = field.tolerance() / 2**8
+    times_matrix = multiplier(rows)
+    alive, error, total = [arb(1)] * len(rows), arb(0), arb(0)
+    while (size := _norm(alive, found)) > tolerance:
+        order = 10 + int(float((size / tolerance).log_base(2))) // 3
+        lines, step, defect = _taylor_step(alive, times_matrix, order, tolerance, found)
+        worst = error + step * defect
+        if not (worst * reach < 0.5 and worst * found.heaviest < found.margin / 2):
+            raise Unsettled
+        total += _integral(lines, step, process.start, field) + plus_or_minus(2 * reach * worst * step)
+        ends = [line(step) for line in lines]
+        alive = [end.mid() for end in ends]
+        error = error * (-found.margin * step / 2).exp() + step * defect + _norm((end.rad() for end in ends), found)
+    return (total + between(0, reach * (size + error) / found.margin)) / field.of(process.recovery)
+
+
+def _taylor_step(
+    alive: list[Number], times_matrix: Callable[..., list[Number]], order: int, tolerance: Number, found: Drift
+) -> tuple[list[Number], Number, Number]:
+    """Polynomials that start at ``alive``, a step, and a bound on how far they miss the equation on it."""
+    own, spread = [[value] for value in alive], [[value] for value in times_matrix(alive)]
+    for power in range(1, order + 1):
+        terms = [
+            ((u[-1] - s[-1] - sum(map(mul, s, reversed(u)))) / power).mid() for s, u in zip(own, spread, strict=True)
+        ]
+        for s, u, term, image in zip(own, spread, terms, times_matrix(terms), strict=True):
+            s.append(term)
+            u.append(image)
+    lines = list(map(arb_poly, own))
+    defects = [s.derivative() + s - (1 - s) * arb_poly(u) for s, u in zip(lines, spread, strict=True)]
+    leading = _norm((defect[order] for defect in defects), found)
+    step = min((tolerance / (leading + tolerance / order**order)).root(order).mid(), arb(order) / 4) * 0.9
+    for _ in range(8):
+        step = step.mid()
+        missed = _norm((defect(arb(0, step)) for defect in defects), found)
+        if missed < 2**10 * tolerance:
+            return lines, step, missed
+        step *= 0.75
+    raise Unsettled
+
+
+def _integral(lines: list[Number], step: Number, start: Start, field: Balls) -> Number:
+    """Of the chance that some line is alive, over one step."""
+    if sum(start[0][0].values()) == 1:
+        return sum(field.of(chance) * lines[c].integral()(step) for counts, chance in start for c in counts)
+
+    def alive(t: Number, _analytic: bool) -> Number:
+        # A polynomial is analytic everywhere.
+        extinct = ((math.prod((1 - lines[c](t)) ** n for c, n in counts.items()), p) for counts, p in start)
+        return 1 - sum(field.of(chance) * gone for gone, chance in extinct)
+
+    return acb.integral(alive, 0, step, abs_tol=field.tolerance() * 2**8).real
+
+
+def _largest(values: Iterable[Number]) -> Number:
+    return reduce(arb.max, values).upper()
+
+
+def _norm(values: Iterable[Number], found: Drift) -> Number:
+    return _largest(value.abs_upper() / weight for value, weight in zip(values, found.weights, strict=True))
+
+
+def _cost(field: Balls) -> float:
+    return float(max(1.0, field.bits / 256) ** 1.5)
+
+
+def _work(rows: list[dict[int, Number]], found: Drift, field: Balls) -> float:
+    order = 10 + field.bits / 5
+    steps = 20 + 3 * field.bits / (order * float(found.margin))
+    return steps * order * (len(rows) * (order + 10) + sum(map(len, rows))) * _cost(field)

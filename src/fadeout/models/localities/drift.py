@@ -1,0 +1,48 @@
+"""Weights under which the expected number of cases falls at a proved rate."""
+
+from __future__ import annotations
+
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from fadeout.graphs.perron import Rows, multiplier
+from fadeout.graphs.spectral import radius_of_rows
+from fadeout.numeric.context import working_precision
+from fadeout.numeric.fields import Balls, Number
+
+
+class Drift(NamedTuple):
+    """Weights h >= 1 with A h <= (1 - margin) h, for a matrix A in units of the recovery rate."""
+
+    weights: list[Number]
+    margin: Number
+
+    @property
+    def heaviest(self) -> Number:
+        return max(self.weights)
+
+
+def drift(rows: Rows) -> Drift | None:
+    """None unless the spectral radius is clearly below 1. Floats propose the weights, and balls prove them."""
+    with working_precision(64):
+        radius = radius_of_rows(rows, Balls(64))
+    if not radius < 1 - 1e-12:
+        return None
+    size = len(rows)
+    matrix = sparse.dok_array((size, size))
+    for c, row in enumerate(rows):
+        for d, entry in row.items():
+            matrix[c, d] = float(entry)
+    shifted = (1 + 3 * float(radius)) / 4 * sparse.eye_array(size) - matrix
+    rough = np.atleast_1d(spsolve(sparse.csc_array(shifted), np.ones(size)))
+    if not (np.isfinite(rough).all() and rough.min() > 0):
+        return None
+    weights = [arb(weight) for weight in (rough / rough.min()).tolist()]
+    ratios = (image / weight for image, weight in zip(multiplier(rows)(weights), weights, strict=True))
+    margin = (1 - reduce(arb.max, ratios)).lower()
+    return Drift(weights, margin) if margin > 0 else None

@@ -1,0 +1,190 @@
+"""``Localities``: the model and its verbs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from fadeout.chains.law import ExtinctionTime
+from fadeout.errors import InputError, LimitError
+from fadeout.graphs import sources
+from fadeout.graphs.graph import MAX_ARCS, Graph, position, positions
+from fadeout.models.birth_death import BirthDeath
+from fadeout.models.localities import threshold
+from fadeout.models.localities.kinds import Kinds, LocalWeights, merged, within_reach
+from fadeout.models.localities.law import NetworkTime
+from fadeout.models.localities.process import Process
+from fadeout.numeric import inputs
+from fadeout.numeric.evaluation import Value, evaluate, evaluate_formula, require_balls
+from fadeout.numeric.fields import Field, Number
+from fadeout.numeric.formula import Formula
+
+Regime = Literal["subcritical", "critical", "supercritical"]
+REGIMES: tuple[Regime, ...] = ("subcritical", "critical", "supercritical")
+
+
+@dataclass(frozen=True, init=False)
+class Localities:
+    """Cases in the nodes of a graph, each of which can hold any number of them.
+
+    With n cases in all, a case at u recovers at rate δ, causes a case at v at rate β(n) w for each edge
+    ``u v w``, and causes one at u at rate β_INT(n) D_u.
+
+    Args:
+        graph: anything that ``fadeout.graph`` takes.
+        infection: β, a number or a formula in ``n``.
+        local_infection: β_INT, likewise.
+        recovery: δ.
+        local_weights: D. One number, a list in the order of the nodes, or a mapping whose other nodes get 1.
+
+    Where a verb takes a start, ``start_nodes`` has one node for each first case, or one node for all
+    ``start`` of them. Without it they are all on one node drawn uniformly.
+
+    >>> towns = Localities("star:5", infection="1/4", local_infection="1/5")
+    >>> towns.critical_recovery(exact=True), towns.regime()
+    (Fraction(7, 10), 'subcritical')
+
+    Bhimaraju, Chatterjee and Varshney, "Expected Extinction Times of Epidemics With State-Dependent Infectiousness".
+    """
+
+    graph: Graph
+    infection: Formula
+    local_infection: Formula
+    recovery: Formula
+    local_weights: LocalWeights
+
+    def __init__(
+        self, graph: Any, infection: Any, local_infection: Any = 0, recovery: Any = 1, local_weights: Any = 1
+    ) -> None:
+        graph = sources.graph(graph)
+        vars(self).update(
+            graph=graph,
+            infection=_rate(infection, "infection"),
+            local_infection=_rate(local_infection, "local-infection"),
+            recovery=_constant(inputs.positive(recovery, "recovery"), "recovery"),
+            local_weights=_local_weights(graph, local_weights),
+        )
+
+    def critical_recovery(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """ρ(β∞ G + β∞_INT D): with slower recovery a large outbreak may last for ever."""
+        return evaluate(self._threshold().critical, digits, exact, threshold.METHOD)
+
+    def critical_recovery_lower(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """β∞ ρ(sqrt(G ∘ Gᵀ)) + β∞_INT min D, from Corollary 2."""
+        return evaluate(self._threshold().lower, digits, exact, "Corollary 2")
+
+    def critical_recovery_upper(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """β∞ ρ((G + Gᵀ)/2) + β∞_INT max D, from Corollary 2."""
+        return evaluate(self._threshold().upper, digits, exact, "Corollary 2")
+
+    def regime(self) -> Regime:
+        """Subcritical if recovery is faster than the critical rate, and supercritical if it is slower."""
+        critical = self._threshold().critical
+        return REGIMES[1 + threshold.decided_sign(lambda field: critical(field) - field.of(self.recovery))]
+
+    def extinction_time(self, start: Any = None, start_nodes: Any = None) -> ExtinctionTime:
+        """The law of the time until no case is left.
+
+        It has every verb if all localities infect at one rate, or the rates reach zero. Otherwise it has the mean.
+        """
+        process = self._process(start, start_nodes)
+        rate = process.common_rate()
+        return NetworkTime(process) if rate is None else self._chain_time(process, rate)
+
+    def lower_chain(self) -> BirthDeath:
+        """The birth-death chain whose cases infect as the least infectious locality's do. It ends sooner."""
+        return self._bounding_chain(upper=False)
+
+    def upper_chain(self) -> BirthDeath:
+        """The birth-death chain whose cases infect as the most infectious locality's do. It ends later."""
+        return self._bounding_chain(upper=True)
+
+    def mean_cases(
+        self, t: Any, start: Any = None, start_nodes: Any = None, *, digits: int | None = None, exact: bool = False
+    ) -> Value:
+        """E[X(t)], the mean number of active cases at time t, for constant rates."""
+        time, process = inputs.nonnegative(t, "the time"), self._process(start, start_nodes)
+        if not process.is_constant:
+            raise LimitError("the mean number of cases is computed for constant rates; simulate it (--simulate RUNS)")
+        rate = Formula.of(0) if time.rational == 0 else process.common_rate()
+        if rate is not None:
+            growth = Formula.parse("x*exp((g - d)*t)", x=process.cases, g=rate, d=self.recovery, t=time)
+            return evaluate_formula(growth, digits, exact, "closed form")
+
+        def compute(field: Field) -> Number:
+            from fadeout.models.localities.branching import mean_cases
+
+            return mean_cases(process, require_balls(field, "the mean number of cases"), field.of(time))
+
+        return evaluate(compute, digits, exact)
+
+    def _chain_time(self, process: Process, rate: Formula) -> ExtinctionTime:
+        process.check_rates()
+        return BirthDeath(rate, self.recovery).extinction_time(start=process.cases)
+
+    def _bounding_chain(self, *, upper: bool, start: int = 1) -> BirthDeath:
+        process = self._process(start, None, whole_graph=True)
+        process.check_rates()
+        return BirthDeath(process.bounding_rate(upper=upper), self.recovery)
+
+    def _threshold(self) -> threshold.Threshold:
+        between = threshold.limit_of(self.infection, "infection")
+        within = threshold.limit_of(self.local_infection, "local-infection")
+        return threshold.Threshold(self.graph, between, within, self.local_weights)
+
+    def _start(self, start: Any, start_nodes: Any) -> tuple[int, tuple[int, ...] | None]:
+        nodes = None if start_nodes is None else positions(self.graph, start_nodes)
+        listed = 1 if nodes is None else len(nodes)
+        cases = listed if start is None else inputs.count(start, "start", least=1)
+        if listed not in (1, cases):
+            raise InputError(f"start is {cases} but start-nodes names {listed}; name one node, or one for each case")
+        return cases, nodes
+
+    def _process(self, start: Any, start_nodes: Any, *, whole_graph: bool = False) -> Process:
+        local = Formula.of(0) if self.local_infection.rational == 0 else self.local_weights
+        kinds, first = merged(self.graph, local, *self._start(start, start_nodes))
+        if self.infection.rational == 0:
+            kinds = Kinds([{}] * len(kinds), kinds.local)
+        if not whole_graph:
+            kinds, first = within_reach(kinds, first)
+        return Process(kinds, self.infection, self.local_infection, self.recovery, first)
+
+
+def _rate(value: Any, name: str) -> Formula:
+    formula = inputs.real(value, name)
+    return formula if "n" in formula.names else inputs.nonnegative(formula, name)
+
+
+def _constant(formula: Formula, name: str) -> Formula:
+    if "n" in formula.names:
+        raise InputError(f"{name} must not depend on n")
+    return formula
+
+
+def _local_weights(graph: Graph, given: Any) -> LocalWeights:
+    def weight(value: Any) -> Formula:
+        return _constant(inputs.nonnegative(value, "local-weights"), "local-weights")
+
+    if isinstance(given, str) and "=" in given:
+        given = [item.rpartition("=")[::2] for item in given.split(",")]
+    elif isinstance(given, Mapping):
+        given = list(given.items())
+    elif isinstance(given, Iterable) and not (isinstance(given, str) and ("," not in given or "(" in given)):
+        values = given.split(",") if isinstance(given, str) else list(given)
+        if len(values) != graph.size:
+            raise InputError(f"local-weights lists {len(values)} values for {graph.size} nodes; or name them: a=2,b=3")
+        return _uniform_if_equal(tuple(map(weight, values)))
+    else:
+        return weight(given)
+    if graph.size > MAX_ARCS:
+        raise LimitError(f"local weights by node are limited to {MAX_ARCS:,} nodes; give one for all")
+    named = {position(graph, label): weight(value) for label, value in given}
+    if len(named) < len(given):
+        raise InputError("local-weights names a node twice")
+    one = Formula.of(1)
+    return _uniform_if_equal(tuple(named.get(node, one) for node in range(graph.size)))
+
+
+def _uniform_if_equal(weights: tuple[Formula, ...]) -> LocalWeights:
+    return weights[0] if len(set(weights)) == 1 else weights

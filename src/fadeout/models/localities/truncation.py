@@ -1,0 +1,88 @@
+"""The mean extinction time, from the chain cut off at a total M and a proved bound on what is cut.
+
+Let u be the mean time until the total is 0 or M + 1, and g the chance that it is M + 1 first. With the
+weights of ``drift``, the way back from M + 1 to M takes at most K = max(h)/(δ margin) on average. So the
+mean from M + 1 is at most U = (K + max u)/(1 - max g), with maxima over the states of total M, and the
+mean from the start lies between u and u + g U.
+"""
+
+from __future__ import annotations
+
+from functools import reduce
+
+from flint import arb
+
+from fadeout.chains.chain import ABSORBED
+from fadeout.chains.solvers import solver
+from fadeout.errors import LimitError
+from fadeout.models.localities import levels
+from fadeout.models.localities.drift import Drift, drift
+from fadeout.models.localities.lattice import fits, lattice, states, too_large
+from fadeout.models.localities.process import Process
+from fadeout.numeric.fields import Balls, Number, between
+
+
+def truncated_mean(process: Process, field: Balls) -> Number:
+    """Raises the cut until the doubt is small. At the process's ceiling nothing is cut."""
+    if process.ceiling is None and _tail_drift(process, field, levels.FAR) is None:
+        raise LimitError(
+            "cannot decide whether the mean is finite: for large n the rates are not clearly below threshold, "
+            "nor is it proved that the outbreak can get there and last; try mean-lower and mean-upper"
+        )
+    # Each rise in precision only has to settle a rounding, and a little more truncation does that.
+    wanted = field.target + 8 + (field.bits - field.target) // 8
+    top, earlier = process.cases + 3, None
+    while True:
+        top = top if process.ceiling is None else min(top, process.ceiling)
+        if not fits(process, top):
+            raise too_large(process)
+        mean, doubt = _enclosure(process, field, top)
+        gained = -float((doubt / mean).upper().log_base(2)) if doubt is not None else None
+        if gained is not None and gained >= wanted:
+            field.method = f"the chain up to {top} cases, with a proved bound on the rest"
+            return mean + between(0, doubt)
+        following = _raised(process, top, 4)
+        if gained is not None and earlier is not None and gained > earlier[1] > 0:
+            needed = top + 1 + int((wanted - gained) * (top - earlier[0]) / (gained - earlier[1]))
+            if states(process, top) > 2000 and not fits(process, min(needed * 2 // 3, process.ceiling or needed)):
+                raise too_large(process)
+            following = needed if needed <= _raised(process, top, 16) else following
+        while following > top + 1 and not fits(process, following):
+            following -= 1
+        top, earlier = following, None if gained is None else (top, gained)
+
+
+def _raised(process: Process, top: int, growth: int) -> int:
+    """A cut with about ``growth`` times the states."""
+    return top + max(1, int((top + len(process.kinds) / 2) * (growth ** (1 / len(process.kinds)) - 1)))
+
+
+def _enclosure(process: Process, field: Balls, top: int) -> tuple[Number, Number | None]:
+    """The mean time within the cut, and a bound on the rest if one is known."""
+    tail = None if top == process.ceiling else _tail_drift(process, field, top + 1)
+    if tail is None and top != process.ceiling:
+        return 0, None
+    chain = lattice(process, top)
+    system = solver(chain, field)
+    times = system.solve([arb(1)] * chain.size)
+    if tail is None:
+        return chain.from_start(field, times), arb(0)
+    leaving = [arb(0)] * chain.size
+    for state, _, rate in chain.entries(field, (chain.target == ABSORBED) & (chain.level[chain.source] == top)):
+        leaving[state] += rate
+    chances, edge = system.solve(leaving), int((chain.level < top).sum())
+    longest, likeliest = (reduce(arb.max, values[edge:]) for values in (times, chances))
+    if not likeliest < 1:
+        return 0, None
+    way_back = tail.heaviest / (tail.margin * field.of(process.recovery))
+    doubt = chain.from_start(field, chances).abs_upper() * (way_back + longest) / (1 - likeliest)
+    return chain.from_start(field, times), doubt
+
+
+def _tail_drift(process: Process, field: Balls, first: int) -> Drift | None:
+    between, within = (
+        levels.extreme(rate, first, process.ceiling, upper=True) for rate in (process.between, process.within)
+    )
+    if between is None or within is None:
+        return None
+    return drift(process.kinds.rows(between / process.recovery, within / process.recovery, field))
