@@ -27,6 +27,7 @@ _HOMES = {
     "hypercube": "graphs.families",
     "petersen": "graphs.families",
     "ExtinctionTime": "chains.law",
+    "ExtinctionSteps": "chains.discrete_law",
     "AbsorbingChain": "models.absorbing_chain",
     "BirthDeath": "models.birth_death",
     "SIS": "models.sis",

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
-from fractions import Fraction
 
 from fadeout.graphs.graph import Arcs, Graph, arcs
 
@@ -18,16 +17,18 @@ def automorphisms(graph: Graph, colours: Colours = None) -> list[list[int]]:
 
 def twin_classes(graph: Graph, colours: Colours = None) -> list[list[int]]:
     """Classes of nodes that can be permuted freely among themselves, such as a star's leaves."""
-    outgoing: list[dict[int, Fraction]] = [{} for _ in range(graph.size)]
-    incoming: list[dict[int, Fraction]] = [{} for _ in range(graph.size)]
+    outgoing: list[dict[int, int]] = [{} for _ in range(graph.size)]
+    incoming: list[dict[int, int]] = [{} for _ in range(graph.size)]
+    kinds: dict[tuple[int, int], int] = {}
     for (u, v), weight in arcs(graph).items():
-        outgoing[u][v] = incoming[v][u] = weight
+        outgoing[u][v] = incoming[v][u] = kinds.setdefault(weight.as_integer_ratio(), len(kinds))
+    looks = [hash(tuple(sorted(row.values()))) for row in outgoing]
 
     # Twins joined with weight w look alike once each is given a loop of that weight.
     alike = defaultdict(list)
     for node in range(graph.size):
-        weights = {weight for other, weight in outgoing[node].items() if len(outgoing[other]) == len(outgoing[node])}
-        for loop in [{}, *({node: weight} for weight in weights)]:
+        joins = {kind for other, kind in outgoing[node].items() if looks[other] == looks[node]}
+        for loop in [{}, *({node: kind} for kind in joins)]:
             around = (frozenset((side[node] | loop).items()) for side in (outgoing, incoming))
             alike[colours[node] if colours else 0, *around].append(node)
     classes = [members for members in alike.values() if len(members) > 1]

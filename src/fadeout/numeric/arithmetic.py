@@ -42,6 +42,10 @@ def value(tree: Tree, bindings: Mapping[str, Any] | None = None) -> Any:
     return _Evaluation().value(tree, bindings or {})
 
 
+def unvalued(name: str) -> InputError:
+    return InputError(f"{name[:40]} has no value: give a number, or ask for the exact closed form (--exact)")
+
+
 def sign(number: Any) -> int:
     """The proved sign of a rational or a ball."""
     if number > 0 or number < 0 or number == 0:
@@ -59,7 +63,7 @@ class _Evaluation:
             return to_fmpq(tree[1])
         if head == "name":
             if tree[1] not in bindings:
-                raise InputError(f"{tree[1]} has no value: give a number, or ask for the exact closed form (--exact)")
+                raise unvalued(tree[1])
             return bindings[tree[1]]
         if head == "Piecewise":
             for branch, condition in zip(tree[1::2], tree[2::2], strict=True):

@@ -171,7 +171,10 @@ def _result_of_form(form: Any, digits: int, field: Balls) -> Value | None:
         return _result(Rationals().of(form), digits, field)
     if form.count_ops() > 300:
         return None
-    real, imaginary = (inputs.real(part.simplify(), "the value") for part in form.as_real_imag())
+    try:
+        real, imaginary = (inputs.real(part.simplify(), "the value") for part in form.as_real_imag())
+    except InputError:
+        return None
     parts = [_result((field if p.rational is None else Rationals()).of(p), digits, field) for p in (real, imaginary)]
     if any(part is None for part in parts):
         return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from flint import arb, fmpq
+from flint import arb
 
 from fadeout.numeric import arithmetic
 from fadeout.numeric.formula import Formula
@@ -74,10 +74,9 @@ def plus_or_minus(error: Number) -> Number:
     return arb(0, arb(error).abs_upper())
 
 
-def cleared(field: Field, *values: Exact) -> list[Number]:
-    """The values times a common positive factor, followed by that factor. Rationals become integers."""
-    rationals = [Formula.of(value).rational for value in values]
-    factor = fmpq(1).q
-    for rational in rationals:
-        factor = factor.lcm(rational.denominator) if rational is not None else factor
-    return [field.of(Formula.of(value) * int(factor)) for value in (*values, 1)]
+def as_ratio(field: Field, value: Formula) -> tuple[Number, Number]:
+    """Two Python ints for a fraction of modest size, which are cheaper than any field's numbers; else (value, 1)."""
+    rational = value.rational
+    if rational is None or (isinstance(field, Balls) and (rational.numerator + rational.denominator) >> field.bits):
+        return field.of(value), 1
+    return rational.numerator, rational.denominator

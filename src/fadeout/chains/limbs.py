@@ -1,0 +1,100 @@
+"""Exact integer matrices in NumPy: each big entry is split into limbs whose products fit in 64 bits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import arb
+from scipy import sparse
+
+from fadeout.chains.chain import ABSORBED, Array, Chain
+from fadeout.numeric.arithmetic import Unsettled
+from fadeout.numeric.context import working_precision
+from fadeout.numeric.fields import Balls, Number
+
+_CHUNK = 1 << 19
+
+
+class IntegerRates(NamedTuple):
+    """``scale`` times each rate is within ``error`` of its integer."""
+
+    values: list[int]
+    scale: Number
+    error: Number
+
+
+def integer_rates(chain: Chain, bits: int, extra: Sequence[Number] = ()) -> IntegerRates:
+    """The chain's rates, then the extra balls: exact where a small denominator serves, else rounded to ``bits``."""
+    rationals = [rate.rational for rate in chain.rates]
+    denominator = 1
+    for rational in rationals:
+        fits = rational is not None and 0 < denominator < 2**bits
+        denominator = math.lcm(denominator, rational.denominator) if rational is not None and fits else 0
+    if denominator and all(ball == 0 for ball in extra):
+        values = [int(rational * denominator) for rational in rationals if rational is not None]
+        return IntegerRates(values + [0] * len(extra), arb(denominator), arb(0))
+    with working_precision(bits + 8):
+        balls = [*map(Balls(bits).of, chain.rates), *map(arb, extra)]
+        if not all(ball.is_finite() for ball in balls):
+            raise Unsettled
+        sizes = [magnitude(ball) for ball in balls[: len(chain.rates)]]
+        scale = arb(2) ** (bits - min(sizes, default=0))
+        return IntegerRates(
+            [floor(ball * scale) for ball in balls], scale, 1 + max((ball * scale).rad() for ball in balls)
+        )
+
+
+def magnitude(ball: Number) -> int:
+    """About log2 of the size of a ball: its absolute value is below 2 to this power."""
+    mantissa, exponent = ball.abs_upper().man_exp()
+    return int(exponent + mantissa.bit_length())
+
+
+def floor(ball: Number) -> int:
+    """The floor of the midpoint."""
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    return mantissa << exponent if exponent >= 0 else mantissa >> -exponent
+
+
+def degree(chain: Chain) -> int:
+    return int(np.bincount(chain.source, minlength=1).max())
+
+
+def rounding_slack(chain: Chain, rates: IntegerRates) -> Number:
+    """A bound on the row sums of the error in the integer form of A + shift."""
+    return rates.error * (2 * degree(chain) * int(np.abs(chain.multiplier).max(initial=0)) + 1)
+
+
+def split(values: Array, width: int, count: int) -> list[Array]:
+    """Limbs, lowest first. Only the last can be negative."""
+    limbs = [(values >> (width * i)) & ((1 << width) - 1) for i in range(count - 1)]
+    return [limb.astype(np.int64) for limb in (*limbs, values >> (width * (count - 1)))]
+
+
+def joined(limbs: Sequence[Array], width: int) -> Array:
+    """The Python integers that these limbs make."""
+    total = limbs[-1].astype(object)
+    for limb in reversed(limbs[:-1]):
+        total = (total << width) + limb.astype(object)
+    return total
+
+
+def rate_matrices(chain: Chain, values: Sequence[int], width: int) -> tuple[list[Any], Array]:
+    """The limbs of the integer rates between transient states, and each state's total rate out."""
+    longest = max(map(abs, values)).bit_length() + int(np.abs(chain.multiplier).max(initial=1)).bit_length()
+    count, kind = max(1, -(-longest // width)), np.int64 if longest < 63 else object
+    table = np.array(values, dtype=kind)
+    limbs = np.empty((count, len(chain.source)), dtype=np.int32)
+    for first in range(0, len(chain.source), _CHUNK):
+        part = slice(first, first + _CHUNK)
+        limbs[:, part] = split(table[chain.label[part]] * chain.multiplier[part].astype(kind), width, count)
+    inner = chain.target != ABSORBED
+    places = (chain.source[inner].astype(np.int32), chain.target[inner].astype(np.int32))
+    matrices = [sparse.csr_array((limb[inner].astype(np.int64), places), (chain.size,) * 2) for limb in limbs]
+    totals = np.zeros((count, chain.size), dtype=np.int64)
+    for total, limb in zip(totals, limbs, strict=True):
+        np.add.at(total, chain.source, limb.astype(np.int64))
+    return matrices, joined(list(totals), width)

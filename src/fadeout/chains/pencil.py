@@ -1,0 +1,103 @@
+"""Closed forms for chains whose rates are linear in one symbol, as ratios of characteristic polynomials.
+
+By the matrix determinant lemma, α A⁻¹ b = det(A + b α)/det(A) − 1. With A = A₀ + x A₁, each determinant
+is a constant times det(1 + x A₀⁻¹A₁), which flint finds far faster than elimination over polynomials.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from flint import fmpq, fmpq_mat, fmpq_poly
+
+from fadeout.chains.chain import Chain
+from fadeout.errors import LimitError
+from fadeout.numeric.fields import Field, Number, Rationals
+from fadeout.numeric.formula import Formula
+from fadeout.numeric.symbols import RationalFunction
+
+MAX_PENCIL_STATES = 520
+
+
+class _Coefficients(Field):
+    """Reads the constant term or the slope of each rate."""
+
+    def __init__(self, table: dict[Formula, Any]) -> None:
+        super().__init__()
+        self.table = table
+
+    def of(self, value: Any) -> Number:
+        return self.table[value] if isinstance(value, Formula) else fmpq(value)
+
+
+def _line(value: RationalFunction, variable: RationalFunction) -> tuple[Any, Any] | None:
+    """Rationals (c, d), one of them zero, with value = c + d × variable."""
+    for slope, part in ((False, value), (True, value / variable)):
+        if part.top.is_constant() and part.bottom.is_constant():
+            constant = fmpq(part.top.leading_coefficient(), part.bottom.leading_coefficient())
+            return (fmpq(0), constant) if slope else (constant, fmpq(0))
+    return None
+
+
+class Pencil:
+    """A + shift = unit × (A₀ + variable × A₁), with rational matrices."""
+
+    def __init__(self, chain: Chain, unit: Number, variable: Number, lines: Sequence[tuple[Any, Any]]) -> None:
+        self.chain, self.unit, self.variable = chain, unit, variable
+        self.fields = [_Coefficients(dict(zip(chain.rates, side, strict=False))) for side in zip(*lines, strict=True)]
+        self.shifts = lines[-1]
+
+    @staticmethod
+    def of(chain: Chain, field: Field, shift: Number) -> Pencil | None:
+        """The pencil, if all rates and the shift are rational multiples of just two quantities."""
+        values = [*map(field.of, chain.rates), field.of(0) + shift]
+        unit = values[0]
+        variable = next((v / unit for v in values if _line(v / unit, field.of(1)) is None), field.of(1))
+        lines = [_line(value / unit, variable) for value in values]
+        return None if None in lines else Pencil(chain, unit, variable, [line for line in lines if line])
+
+    def resolvent(self, order: int, *, of_exits: bool = False) -> Number:
+        """α (A + shift)^−order b, where b is all ones, or the rates of absorption."""
+        chain, size = self.chain, self.chain.size
+        if order * size > MAX_PENCIL_STATES:
+            raise LimitError(f"the chain has {size:,} states, too many for this closed form; ask for digits")
+        plain, bordered = [], []
+        for slope, (field, shift) in enumerate(zip(self.fields, self.shifts, strict=True)):
+            block = chain.matrix(field, shift)
+            plain.append(fmpq_mat(block))
+            # Copies of the chain in series have the power of the resolvent as their corner.
+            rows = [[0] * (size * i) + row + [0] * (size * (order - 1 - i)) for i in range(order) for row in block]
+            for i in range(0 if slope else size * (order - 1)):
+                rows[i][i + size] = -1
+            ends = chain.rates_into(field, -1) if of_exits else [fmpq(1 - slope)] * size
+            for state, weight in chain.start.items():
+                share = Rationals().of(weight)
+                for row, end in zip(rows[size * (order - 1) :], ends, strict=True):
+                    row[state] = row[state] + end * share
+            bordered.append(fmpq_mat(rows))
+        bottom = _determinant(*plain) ** order
+        top = _determinant(*bordered) - bottom
+        common = top.gcd(bottom)
+        return self._at_variable(top // common, bottom // common) / self.unit ** (order - of_exits)
+
+    def _at_variable(self, top: Any, bottom: Any) -> Number:
+        sides = [(top.numer() * bottom.denom()).coeffs(), (bottom.numer() * top.denom()).coeffs()]
+        length, above, below = max(map(len, sides)), self.variable.top, self.variable.bottom
+        results = []
+        for coefficients in sides:
+            total, power = 0 * above, below**0
+            for coefficient in reversed([*coefficients, *[0] * (length - len(coefficients))]):
+                total, power = total * above + power * coefficient, power * below
+            results.append(total)
+        return RationalFunction(*results)
+
+
+def _determinant(constant: Any, slope: Any) -> Any:
+    """det(constant + x slope) as a polynomial, for a pencil that is regular at x = 0 or else at x = 1."""
+    origin = 0
+    if (scale := constant.det()) == 0:
+        origin, constant = 1, constant + slope
+        scale = constant.det()
+    about_origin = fmpq_poly((-constant.solve(slope)).charpoly().coeffs()[::-1]) * scale
+    return about_origin(fmpq_poly([-origin, 1]))

@@ -1,0 +1,70 @@
+"""Closed forms of the infinite series for S_n, where its terms are hypergeometric."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+
+from fadeout.chains.rate_profile import Rates
+from fadeout.errors import InputError
+from fadeout.numeric import ranges
+from fadeout.numeric.evaluation import NoExactForm
+from fadeout.numeric.formula import Formula
+from fadeout.numeric.symbolic import symbol
+
+MAX_HEAD = 256
+
+_NO_FORM = "the series has no closed form that fadeout can find; give numbers and ask for digits"
+
+
+def tail_start(rates: Rates) -> tuple[int, Formula]:
+    """The state from which ρ is a single formula without branches, and that formula."""
+    if rates.ratio is not None:
+        final = ranges.resolve(rates.ratio, 2**ranges.MAX_RANGE_BITS, None)
+        for first in range(rates.listed_until + 1, MAX_HEAD):
+            if ranges.resolve(rates.ratio, first, None) == final:
+                return first, final
+    raise NoExactForm(_NO_FORM)
+
+
+def symbolic_end(rates: Rates, start: int) -> int | None:
+    """The highest state, for rates that hold symbols."""
+    for n in range(1, (rates.capacity or max(start, tail_start(rates)[0]) + 64) + 1):
+        if n > 10 * MAX_HEAD:
+            raise NoExactForm(f"a closed form is limited to {10 * MAX_HEAD:,} states")
+        ratio = sympy.S.Zero if n == rates.capacity else rates.ratio_at(n).to_sympy()
+        if ratio.is_negative or ratio.has(sympy.zoo, sympy.nan):
+            raise InputError(
+                f"the infection rate is negative or undefined at n = {n}, a state that the chain can reach"
+            )
+        if ratio == 0 and n >= start:
+            return n
+    return None
+
+
+def tail_sum(ratio: Formula, first: int) -> tuple[Any, Any]:
+    """δ S_first, and the condition under which the series converges."""
+    n = symbol("n")
+    term_ratio = sympy.cancel((ratio.to_sympy() * n / (n + 1)).subs(n, n + first))
+    if not term_ratio.is_rational_function(n):
+        raise NoExactForm(_NO_FORM)
+    sides = [sympy.Poly(side, n) for side in sympy.fraction(term_ratio)]
+    upper, lower = (
+        [-root for root in sympy.roots(side, multiple=True)] if side.degree() <= 4 else [] for side in sides
+    )
+    argument = sides[0].LC() / sides[1].LC()
+    if [len(upper), len(lower)] != [side.degree() for side in sides]:
+        raise NoExactForm(_NO_FORM)
+    if ratio.names != {"n"} and not all(p.is_positive or p.is_real is False for p in [*upper, *lower, argument]):
+        raise NoExactForm(
+            "a closed form needs an infection rate that is positive for all positive values of its symbols"
+        )
+    if len(upper) > len(lower):
+        return sympy.oo, sympy.false
+    converges = sympy.true if len(upper) < len(lower) else argument < 1
+    if len(upper) == len(lower) and converges != sympy.true and not (sum(lower) - sum(upper) - 1).is_nonpositive:
+        raise NoExactForm(_NO_FORM)
+    z = sympy.Dummy(positive=True)
+    form = sympy.hyperexpand(sympy.hyper([*upper, 1], lower, z)).replace(sympy.exp_polar, sympy.exp)
+    return form.subs(z, argument) / first, converges

@@ -1,0 +1,88 @@
+"""Chooses how to solve (A + shift) x = b for a chain, by its shape and the number type."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+from flint import acb, acb_mat, arb_mat, fmpq_mat
+
+from fadeout.chains.chain import Chain
+from fadeout.chains.elimination import PositiveElimination, plain_elimination
+from fadeout.chains.refinement import Deflation, IllConditioned
+from fadeout.errors import LimitError
+from fadeout.numeric.arithmetic import Unsettled
+from fadeout.numeric.fields import Balls, Field, Number, Rationals
+
+MAX_DENSE_STATES = 1100
+MAX_EXACT_NARROW_STATES = 4100
+MAX_SYMBOLIC_WORK = 4000
+MAX_REFINEMENT_WORK = 3e10
+
+
+class Solver(Protocol):
+    def solve(self, right: Sequence[Number]) -> list[Number]: ...
+
+
+def solver(chain: Chain, field: Field, shift: Number = 0, *, approximate: bool = False) -> Solver:
+    """A solver whose results are in the field: proved balls unless ``approximate`` allows otherwise."""
+    band = chain.band_order[1] if len(chain.source) < 2_000_000 else chain.size
+    work = chain.size * band**2
+    narrow = band <= 6 or work <= 20_000
+    field.method = "subtraction-free elimination"
+    if isinstance(field, Rationals):
+        if chain.size > (MAX_EXACT_NARROW_STATES if narrow else MAX_DENSE_STATES):
+            raise LimitError(f"the chain has {chain.size:,} states, too many for fractions; ask for digits")
+        if not narrow:
+            return _Dense(chain, field, shift, fmpq_mat)
+    elif not isinstance(field, Balls):
+        if work > MAX_SYMBOLIC_WORK:
+            raise LimitError(f"the chain has {chain.size:,} states, too many for this closed form; use one symbol")
+    elif isinstance(shift, acb):
+        if not narrow and (work > 10**6 or chain.size < 3 * band):
+            return _Dense(chain, field, shift, acb_mat)
+    elif not narrow:
+        return _Wide(chain, field, shift)
+    elif shift >= 0 and chain.multiplier.min(initial=0) >= 0:
+        return PositiveElimination(chain, field, shift)
+    return plain_elimination(chain, field, shift, approximate=approximate)
+
+
+class _Dense:
+    def __init__(self, chain: Chain, field: Field, shift: Number, kind: Any) -> None:
+        if chain.size > MAX_DENSE_STATES:
+            raise LimitError(
+                f"this needs a dense solve (complex s, or rates too far apart) on {chain.size:,} states; "
+                f"the limit is {MAX_DENSE_STATES:,}"
+            )
+        field.method = "dense linear solve"
+        self.kind, self.matrix = kind, kind(chain.matrix(field, shift))
+
+    def solve(self, right: Sequence[Number]) -> list[Number]:
+        try:
+            return list(self.matrix.solve(self.kind([[value] for value in right])).entries())
+        except ZeroDivisionError:
+            if self.kind is fmpq_mat:
+                raise
+            raise Unsettled from None
+
+
+class _Wide:
+    """Refinement, with a dense solve in reserve."""
+
+    def __init__(self, chain: Chain, field: Balls, shift: Number) -> None:
+        if len(chain.source) * field.bits > MAX_REFINEMENT_WORK or chain.size * field.bits**2 > 2e12:
+            raise LimitError(f"too many digits for a chain of {chain.size:,} states; ask for fewer")
+        self.problem = (chain, field, shift)
+        self.active: Solver
+        try:
+            self.active, field.method = Deflation(chain, field, shift), "iterative refinement with a residual bound"
+        except IllConditioned:
+            self.active = _Dense(*self.problem, arb_mat)
+
+    def solve(self, right: Sequence[Number]) -> list[Number]:
+        try:
+            return self.active.solve(right)
+        except IllConditioned:
+            self.active = _Dense(*self.problem, arb_mat)
+            return self.active.solve(right)

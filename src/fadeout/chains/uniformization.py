@@ -1,0 +1,206 @@
+"""P(T > t) as a Poisson mixture of the survival chances u_k after k steps of P = 1 − A/Λ.
+
+The steps run in exact fixed-point arithmetic, each losing a few units in the last place. For long
+times the slowest mode (ζ, φ) serves twice. P φ ≤ θ φ with θ = 1 − ζ/Λ, so old errors shrink along with
+u_k. And once c φ ≤ P^k 1 ≤ c' φ is tight, it stays so, and no further steps are needed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+from scipy import sparse
+
+from fadeout.chains import limbs
+from fadeout.chains.chain import Array, Chain
+from fadeout.chains.law import Survival
+from fadeout.chains.perron import Mode, slowest_mode
+from fadeout.numeric.fields import Balls, Number, between, plus_or_minus
+
+_STEPS_WITHOUT_MODE = 2000
+_CHUNK = 32
+
+
+class TooSlow(Exception):
+    """The steps needed would take longer than the budget allows."""
+
+
+class _Chunk(NamedTuple):
+    """``_CHUNK`` consecutive u_k, as limbs for each start weight, with the value of a unit and an error bound."""
+
+    sums: Array
+    unit: Number
+    error: Number
+
+
+def step_cost(chain: Chain, bits: int) -> float:
+    """Rough nanoseconds for one step."""
+    count = (bits + 48) / 28
+    rate_limbs = 1 if all(r.rational is not None and r.rational.denominator < 10**5 for r in chain.rates) else count
+    return 8000 + rate_limbs * (8000 + count * (len(chain.source) + 4 * chain.size))
+
+
+def top_rate(chain: Chain, field: Balls) -> Number:
+    """About the largest total rate out of a state."""
+    largest = max(field.of(rate).mid() for rate in chain.rates)
+    relative = np.array([float(field.of(rate) / largest) for rate in chain.rates])
+    return largest * float(np.bincount(chain.source, relative[chain.label] * chain.multiplier).max())
+
+
+class Uniformization:
+    def __init__(self, chain: Chain, field: Balls, horizon: Number, budget: float) -> None:
+        self.field, self.max_steps = field, budget / step_cost(chain, field.bits)
+        needed = top_rate(chain, field) * horizon
+        has_mode = chain.components.max() == 0 and needed > _STEPS_WITHOUT_MODE
+        if self.max_steps < 20 or (needed > self.max_steps and not (has_mode and self.max_steps > 500)):
+            raise TooSlow
+        self.mode = slowest_mode(chain, field) if has_mode else Mode(arb(0), [arb(1)])
+        vector = self.mode.vector
+        self.skew = max(x.upper() for x in vector) / min(x.lower() for x in vector)
+        self._build(chain, field.bits + 24 + 2 * limbs.magnitude(self.skew))
+        self.shrink = 1 - self.mode.rate.lower() / self.pace
+        self.chunks: list[_Chunk] = []
+        self.unit, self.drift = arb(2) ** (1 - self.width * self.x.shape[1]), arb(0)
+        self.next_check, self.spreads = 8, [(0, 0)]
+        self.amplitude: Number = None
+        self.chain = chain
+
+    def _build(self, chain: Chain, bits: int) -> None:
+        """P times a power of two, as matrices of nonnegative limbs."""
+        rates = limbs.integer_rates(chain, bits)
+        self.width = width = (60 - ((limbs.degree(chain) + 1) * (bits // 12 + 8)).bit_length()) // 2
+        largest = int(limbs.rate_matrices(chain, rates.values, width)[1].max())
+        count = -(-(largest.bit_length() + 4) // width)
+        stretch = ((15 << (width * count)) // 16) // largest
+        moves, totals = limbs.rate_matrices(chain, [value * stretch for value in rates.values], width)
+        staying = limbs.split((1 << (width * count)) - totals, width, count)
+        moves += [0 * moves[0]] * (count - len(moves))
+        self.matrices = [
+            sparse.csr_array(move + sparse.diags_array(stay, dtype=np.int64))
+            for move, stay in zip(moves, staying, strict=False)
+        ][::-1]
+        self.pace = arb(2) ** (width * count) / (rates.scale * stretch)
+        self.x = np.zeros((chain.size, -(-bits // width) + 1), dtype=np.int64)
+        self.x[:, -1] = 1 << (width - 1)
+        # Units lost in a step: the dropped low limbs, and the rounding of the rates.
+        slack = limbs.rounding_slack(chain, rates) * stretch * arb(2) ** (width * (self.x.shape[1] - count))
+        self.loss = 2 + arb(2) ** (64 - 2 * width) + slack
+        by_weight = defaultdict(list)
+        for state, weight in chain.start.items():
+            by_weight[weight].append(state)
+        self.weights, self.groups = [self.field.of(weight) for weight in by_weight], list(by_weight.values())
+
+    def _step(self) -> None:
+        width, x = self.width, self.x
+        y = self.matrices[0] @ x
+        for lower, matrix in enumerate(self.matrices[1 : x.shape[1]], start=1):
+            y[:, :-lower] += (matrix @ x)[:, lower:]
+        mask = (1 << width) - 1
+        low = y & mask
+        low[:, 0] = 0
+        flat = y.reshape(-1)
+        flat >>= width
+        flat[:-1] += low.reshape(-1)[1:]
+        carry = flat >> width
+        flat &= mask
+        flat[1:] += carry[:-1]
+        self.x = y
+
+    def _advance(self) -> None:
+        """One more chunk of steps. The true vector stays within ``drift × φ/max(φ)`` of the stored one."""
+        states = [state for group in self.groups for state in group]
+        rows = np.empty((_CHUNK, len(states), self.x.shape[1]), dtype=np.int64)
+        for row in rows:
+            self.x.take(states, axis=0, out=row)
+            self._step()
+        added = _CHUNK * self.loss * self.unit * self.skew
+        cuts = np.cumsum([0, *map(len, self.groups[:-1])])
+        self.chunks.append(_Chunk(np.add.reduceat(rows, cuts, axis=1), self.unit, plus_or_minus(self.drift + added)))
+        self.drift = (self.drift * self.shrink**_CHUNK + added).upper()
+        if self.mode.rate > 0:
+            if not self.x[:, -1].any() and self.x[:, -2].max() < 1 << (self.width - 1):
+                self.x, self.unit = np.roll(self.x, 1, axis=1), self.unit / 2**self.width
+            if len(self.chunks) >= self.next_check:
+                self._check_settled()
+
+    def _check_settled(self) -> None:
+        steps, error = _CHUNK * len(self.chunks), plus_or_minus(self.drift)
+        values = limbs.joined(list(self.x.T), self.width).tolist()
+        ratios = [(value * self.unit + error) / x for value, x in zip(values, self.mode.vector, strict=True)]
+        factor = between(min(r.lower() for r in ratios), max(r.upper() for r in ratios))
+        accuracy = factor.rel_accuracy_bits()
+        self.next_check = len(self.chunks) + max(4, len(self.chunks) // 12)
+        self.spreads.append((steps, accuracy))
+        stuck = len(self.spreads) > 4 and self.field.bits // 2 < accuracy <= self.spreads[-4][1]
+        if accuracy >= self.field.bits - 20 or stuck:
+            level = factor * self.chain.from_start(self.field, self.mode.vector)
+            self.amplitude = level / (1 - self.mode.rate / self.pace) ** steps
+
+    def _refuse_if_slow(self, wanted: int) -> None:
+        steps = _CHUNK * len(self.chunks)
+        if wanted < self.max_steps:
+            return
+        if steps > self.max_steps or not self.mode.rate > 0:
+            raise TooSlow
+        if steps > self.max_steps / 8:
+            (earlier, before), (latest, accuracy) = self.spreads[-min(4, len(self.spreads))], self.spreads[-1]
+            if (self.field.bits - 20 - accuracy) * (latest - earlier) > (accuracy - before) * self.max_steps:
+                raise TooSlow
+
+    def _survival(self, step: int) -> Number:
+        if step >= _CHUNK * len(self.chunks):
+            return self.amplitude * (1 - self.mode.rate / self.pace) ** step
+        sums, unit, error = self.chunks[step // _CHUNK]
+        rows = sums[step % _CHUNK].tolist()
+        values = [sum(limb << (self.width * i) for i, limb in enumerate(row)) for row in rows]
+        return sum(weight * value for weight, value in zip(self.weights, values, strict=True)) * unit + error
+
+    def __call__(self, t: Number) -> Survival:
+        # As u_k ≤ skew θ^k, the terms that matter are those of a Poisson law with mean θΛt.
+        mean, spread = self.pace * t * self.shrink, arb(self.field.bits * math.log(2)) + self.skew.log()
+        ceiling = self.skew * (-self.mode.rate.lower() * t).exp() if mean < 10**15 else None
+        cutoff = arb(2) ** -self.field.bits / self.skew
+        last = 10**15 if ceiling is None else _upper_cut(mean, cutoff)
+        while self.amplitude is None and _CHUNK * len(self.chunks) <= last:
+            self._refuse_if_slow(last)
+            self._advance()
+        known = _CHUNK * len(self.chunks)
+        if self.amplitude is not None and (ceiling is None or (known < mean and _tail(mean, known) < cutoff)):
+            return self._late(t, mean, known)
+        first = max(0, limbs.floor(mean - (2 * mean * spread).sqrt()))
+        weight = (first * (self.pace * t).log() - self.pace * t - arb(first + 1).lgamma()).exp()
+        survival, density, current, jumps = arb(0), arb(0), self._survival(first), self.pace * t
+        for step in range(first, last):
+            following = self._survival(step + 1)
+            survival, density = survival + weight * current, density + weight * (current - following)
+            weight, current = weight * jumps / (step + 1), following
+        left_out = plus_or_minus(ceiling * (_tail(mean, last) + (_tail(mean, first) if first else 0)))
+        return Survival(1 - survival + left_out, survival + left_out, self.pace * (density + left_out))
+
+    def _late(self, t: Number, mean: Number, known: int) -> Survival:
+        """Past the last step taken, every u_k follows the slowest mode."""
+        rate = self.mode.rate
+        early = (self.skew + self.amplitude) * (-rate.lower() * t).exp() * _tail(mean, known)
+        survival = self.amplitude * (-rate * t).exp() + plus_or_minus(2 * early)
+        doubt = 4 * (self.pace * survival.rad() + rate.rad() * survival)
+        return Survival(1 - survival, survival, rate * survival + plus_or_minus(doubt))
+
+
+def _tail(mean: Number, count: int) -> Number:
+    """Chernoff's bound on a Poisson variable being ``count`` or further from its mean."""
+    exponent = (count - mean + count * (mean / count).log()).upper()
+    return exponent.max(arb(-(2**40))).exp()
+
+
+def _upper_cut(mean: Number, cutoff: Number) -> int:
+    low = high = limbs.floor(mean) + 2
+    while not _tail(mean, high) < cutoff:
+        low, high = high, high + 2 * (high - low) + 8
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if _tail(mean, middle) < cutoff else (middle, high)
+    return high

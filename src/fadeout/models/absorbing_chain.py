@@ -1,0 +1,89 @@
+"""A user's own finite chain, given as rates between named states."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from fadeout.chains.chain import ABSORBED, Chain
+from fadeout.chains.finite import FiniteTime
+from fadeout.chains.law import ExtinctionTime
+from fadeout.errors import InputError
+from fadeout.numeric import inputs
+from fadeout.numeric.formula import Formula
+
+
+@dataclass(frozen=True)
+class AbsorbingChain:
+    """A finite continuous-time Markov chain. A state with no way out is absorbing.
+
+    ``rates`` maps each pair (state, next state) to a rate, or each state to a dict of rates by next state.
+
+    >>> chain = AbsorbingChain({("sick", "well"): 1, ("sick", "worse"): "1/2", ("worse", "sick"): 2})
+    >>> chain.extinction_time("sick").mean(exact=True)
+    Fraction(5, 4)
+    """
+
+    rates: Any
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.rates, Mapping):
+            raise InputError("give the rates as a dict, such as {('sick', 'well'): 1}")
+        checked = []
+        for key, value in self.rates.items():
+            pairs = {(key, to): rate for to, rate in value.items()} if isinstance(value, Mapping) else {key: value}
+            for pair, rate in pairs.items():
+                if not isinstance(pair, tuple) or len(pair) != 2 or pair[0] == pair[1]:
+                    raise InputError(f"a rate leads from one state to another, but {pair!r} is not such a pair")
+                checked.append((pair, inputs.nonnegative(rate, f"the rate from {pair[0]!r} to {pair[1]!r}")))
+        object.__setattr__(self, "rates", tuple(checked))
+
+    def extinction_time(self, start: Any) -> ExtinctionTime:
+        """The law of the time to absorption from a state, or from a dict of probabilities by state."""
+        moves = [(u, v, 1, rate) for (u, v), rate in self.rates if rate.rational != 0]
+        states = list(dict.fromkeys(u for u, *_ in moves))
+        chain = Chain.of(dict.fromkeys(states, 1), moves, self._initial_law(start, set(states)))
+        reached = chain.reachable(chain.start)
+        exits = np.unique(chain.source[chain.target == ABSORBED])
+        trapped = reached & ~chain.reachable(exits, backward=True) if len(exits) else reached
+        if trapped.any():
+            raise InputError(f"the chain can reach {states[trapped.argmax()]!r}, from where it is never absorbed")
+        return _NamedTime(
+            chain.restricted(reached), [state for state, kept in zip(states, reached, strict=True) if kept]
+        )
+
+    def _initial_law(self, start: Any, transient: set[Hashable]) -> dict[Hashable, Fraction]:
+        law = {}
+        for state, given in (start if isinstance(start, Mapping) else {start: 1}).items():
+            if state not in transient:
+                known = any(state in pair for pair, _ in self.rates)
+                raise InputError(f"the start {state!r} is {'already absorbing' if known else 'not a state'}")
+            weight: Formula = inputs.probability(given, f"the probability of starting in {state!r}")
+            if weight.rational is None:
+                raise InputError("the probabilities of the start must be fractions or decimals")
+            law[state] = weight.rational
+        if sum(law.values()) != 1:
+            raise InputError(f"the probabilities of the start add up to {sum(law.values())}, not 1")
+        return {state: weight for state, weight in law.items() if weight}
+
+
+class _NamedTime(FiniteTime):
+    def __init__(self, chain: Chain, names: list[Hashable]) -> None:
+        self._given, self._names = chain, names
+
+    def _build_chain(self) -> Chain:
+        return self._given
+
+    def _outcomes(self) -> list[Any]:
+        return self._names
+
+    _state_outcomes = _outcomes
+
+    def _outcome(self, k: Any) -> Any:
+        if k not in self._names:
+            raise InputError(f"{k!r} is not a state that the chain can be in before absorption")
+        return k

@@ -1,0 +1,74 @@
+"""The upper bound of Claims 5 and 6, and the lower bound of Appendix F, with their hypotheses checked."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from fadeout.chains.rate_profile import MAX_BLOCKS, Profile
+from fadeout.errors import InputError, LimitError
+from fadeout.numeric import inputs, ranges
+from fadeout.numeric.evaluation import Value, evaluate, evaluate_formula
+from fadeout.numeric.fields import Field, Number
+from fadeout.numeric.formula import Formula
+
+if TYPE_CHECKING:
+    from fadeout.models.birth_death.model import BirthDeath
+
+
+def upper_bound(model: BirthDeath, start: int, epsilon: Any, digits: int | None, exact: bool) -> Value:
+    recovery = model._per_case_recovery()
+    constant = isinstance(model.infection, Formula) and "n" not in model.infection.names
+    if epsilon is None and not constant:
+        raise InputError("the upper bound needs an epsilon, unless the infection rate is constant")
+    level = model.infection if epsilon is None else inputs.nonnegative(epsilon, "epsilon")
+    if inputs.known_sign(recovery - level) in (0, -1):
+        raise InputError("the upper bound needs an epsilon, or a constant infection rate, below the recovery rate")
+    main = Formula.parse("(1 + log(n))/(d - e)", n=start, d=recovery, e=level)
+    last = 0 if constant and level == model.infection else _last_above(model._law(start)._profile, level / recovery)
+    if not last:
+        return evaluate_formula(main, digits, exact, "Claim 5")
+
+    def compute(field: Field) -> Number:
+        total = field.of(main) + model._law(last)._mean(field)
+        field.method = "Claim 6"
+        return total
+
+    return evaluate(compute, digits, exact)
+
+
+def _last_above(profile: Profile, level: Formula) -> int:
+    """The last n with ρ(n) > level, or 0."""
+    tried = 0
+
+    def search(ratio: Formula, first: int, last: int | None) -> int:
+        nonlocal tried
+        excess = ranges.resolve(ratio, first, last) - level
+        if first == last or not excess.names:
+            above = excess.substitute({"n": first}).sign() > 0
+            if not above or last is not None:
+                return (last or 0) * above
+        elif (bounds := ranges.enclose(excess, first, last)) and bounds.high <= 0:
+            return 0
+        if (tried := tried + 1) > MAX_BLOCKS or first > 2**200:
+            raise LimitError("cannot prove that the infection rate stays at or below epsilon for large n")
+        middle = 2 * first if last is None else (first + last) // 2
+        return search(ratio, middle + 1, last) or search(ratio, first, middle)
+
+    for block in reversed(profile.blocks):
+        if block.ratio is None:
+            raise LimitError("the upper bound needs the infection rate as a formula or a list")
+        if found := search(block.ratio, block.first, block.last):
+            return found
+    return 0
+
+
+def plateau_bound(model: BirthDeath, digits: int | None, exact: bool) -> Value:
+    recovery, profile = model._per_case_recovery(), model._law(1)._profile
+    ratios = [block.ratio for block in profile.blocks[:-1]]
+    level = ratios[0] if ratios else None
+    if profile.end is None or level is None or not all(r and not r.names and (r - level).sign() == 0 for r in ratios):
+        raise InputError("Appendix F needs one infection rate up to some n, and zero beyond")
+    if (level - 1).sign() <= 0:
+        raise InputError("Appendix F needs an infection rate above the recovery rate")
+    formula = Formula.parse("(r**m - 1)/(m*(r - 1)*d)", r=level, m=profile.end, d=recovery)
+    return evaluate_formula(formula, digits, exact, "Appendix F")

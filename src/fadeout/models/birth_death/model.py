@@ -1,0 +1,211 @@
+"""A birth-death epidemic: each of n cases infects at rate γ(n) and recovers at rate δ.
+
+From Bhimaraju, Chatterjee and Varshney, "Expected Extinction Times of Epidemics With State-Dependent
+Infectiousness". Their Claim 4 is the series
+
+    E[T_1] = (1/δ) Σ_{i≥1} (1/i) γ(1) ... γ(i−1)/δ^(i−1),
+
+and S_n = E[T_n] − E[T_(n−1)] obeys δ S_n = 1/n + γ(n) S_(n+1).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from fadeout.chains.birth_death import BirthDeathTime
+from fadeout.chains.law import ExtinctionTime
+from fadeout.chains.rate_profile import Rates
+from fadeout.errors import FadeoutError, InputError, LimitError
+from fadeout.models.birth_death import bounds
+from fadeout.models.birth_death.functions import MAX_CALLS, FunctionRatio
+from fadeout.numeric import inputs
+from fadeout.numeric.evaluation import Value, evaluate_all, evaluate_formula
+from fadeout.numeric.fields import INFINITY, Field, Number
+from fadeout.numeric.formula import Formula
+
+_N = Formula.parse("n")
+
+
+@dataclass(frozen=True)
+class _ListedRatio:
+    rates: tuple[Formula, ...]
+    recovery: Formula
+
+    def __call__(self, n: int) -> Formula:
+        return self.rates[n - 1] / self.recovery
+
+
+@dataclass(frozen=True)
+class BirthDeath:
+    """The number of cases as a birth-death chain.
+
+    Args:
+        infection: γ(n), as a number, a formula in ``n``, a list γ(1), γ(2), ..., or a Python function.
+        recovery: δ.
+        tail: γ past the end of a list, as a number or a formula in ``n``.
+        tail_bound: for a function, a pair (M, g) promising that γ(n) ≤ g < δ for all n ≥ M. Without it,
+            or if the function returns rounded floats, results are estimated.
+        birth, death: total rates as formulas in ``n``, in place of n γ(n) and n δ. They need a capacity.
+        capacity: the largest number of cases.
+
+    >>> BirthDeath(infection="5/n").extinction_time().mean(digits=20)
+    29.482631820515320684
+    >>> BirthDeath(infection="k/n").extinction_time().mean(exact=True)
+    (exp(k) - 1)/k
+    >>> BirthDeath(infection=[2, 1], tail=0).extinction_time(start=2).mean(exact=True)
+    Fraction(7, 2)
+    """
+
+    infection: Any = None
+    recovery: Any = 1
+    _: KW_ONLY
+    tail: Any = None
+    tail_bound: Any = None
+    birth: Any = None
+    death: Any = None
+    capacity: Any = None
+
+    def __post_init__(self) -> None:
+        checked = {"recovery": inputs.positive(self.recovery, "recovery")}
+        if "n" in checked["recovery"].names:
+            raise InputError("recovery is one number; for a rate that depends on n give death and a capacity")
+        if (self.infection is None) == (self.birth is None):
+            raise InputError("give either infection, the rate for each case, or birth, the total rate")
+        if self.capacity is None and (self.birth is not None or self.death is not None):
+            raise InputError("total rates of birth and death need a capacity")
+        if self.death is not None and checked["recovery"].rational != 1:
+            raise InputError("give either recovery, the rate for each case, or death, the total rate")
+        for name, value in (checked | self._checked_infection() | self._checked_totals()).items():
+            object.__setattr__(self, name, value)
+
+    def _checked_infection(self) -> dict[str, Any]:
+        listed = isinstance(self.infection, Iterable) and not isinstance(self.infection, str)
+        function = callable(self.infection) and not hasattr(self.infection, "free_symbols")
+        if listed != (self.tail is not None):
+            raise InputError("a list of infection rates and a tail, the rate past its end, go together")
+        if self.tail_bound is not None and not function:
+            raise InputError("only a Python function takes a tail bound: a formula's tail is proved")
+        if (listed or function) and self.death is not None:
+            raise InputError("with a total rate of death, give infection or birth as a formula")
+        if listed:
+            rates = tuple(inputs.real(rate, f"infection rate {n}") for n, rate in enumerate(self.infection, 1))
+            return {"infection": rates, "tail": inputs.real(self.tail, "tail")}
+        if function and self.tail_bound is not None:
+            if not isinstance(self.tail_bound, tuple | list) or len(self.tail_bound) != 2:
+                raise InputError("tail_bound is a pair (M, g), promising that the rate is at most g from M on")
+            first, bound = inputs.count(self.tail_bound[0], "M", 1), inputs.nonnegative(self.tail_bound[1], "g")
+            if (bound - inputs.real(self.recovery, "recovery")).sign() >= 0:
+                raise InputError("the tail bound must be below the recovery rate")
+            return {"tail_bound": (first, bound)}
+        if function or self.infection is None:
+            return {}
+        rate = inputs.real(self.infection, "infection")
+        return {"infection": rate if "n" in rate.names else inputs.nonnegative(rate, "infection")}
+
+    def _checked_totals(self) -> dict[str, Any]:
+        totals = {name: getattr(self, name) for name in ("birth", "death")}
+        checked: dict[str, Any] = {name: inputs.real(rate, name) for name, rate in totals.items() if rate is not None}
+        return checked | ({} if self.capacity is None else {"capacity": inputs.count(self.capacity, "capacity", 1)})
+
+    def extinction_time(self, start: int = 1) -> ExtinctionTime:
+        """The law of the time until no case is left, from ``start`` cases."""
+        return self._law(self._checked_start(start))
+
+    def increment(self, n: int, *, digits: int | None = None, exact: bool = False) -> Value:
+        """S_n = E[T_n] − E[T_(n−1)], the mean time to get from n cases to n − 1."""
+        return self.increments([n], digits=digits, exact=exact)[0]
+
+    def increments(self, starts: Iterable[int], *, digits: int | None = None, exact: bool = False) -> list[Value]:
+        """S_n for many n, in one pass."""
+        return self._column(0, starts, digits, exact)
+
+    def means(self, starts: Iterable[int], *, digits: int | None = None, exact: bool = False) -> list[Value]:
+        """E[T_n] for many n, in one pass.
+
+        >>> BirthDeath("5/n").means(range(1, 4), digits=8)
+        [29.482632, 35.179158, 37.257769]
+        """
+        return self._column(1, starts, digits, exact)
+
+    def lower_bound(self, start: int = 1, *, digits: int | None = None, exact: bool = False) -> Value:
+        """ln(n + 1)/δ, the lower bound on E[T_n] of Claims 5 and 6."""
+        formula = Formula.parse("log(n + 1)/d", n=self._checked_start(start), d=self._per_case_recovery())
+        return evaluate_formula(formula, digits, exact, "Claims 5 and 6")
+
+    def upper_bound(
+        self, start: int = 1, epsilon: Any = None, *, digits: int | None = None, exact: bool = False
+    ) -> Value:
+        """(1 + ln n)/(δ − ε) + E[T_m], where γ(n) ≤ ε for all n > m, and m is the least such.
+
+        This is Claim 6 with the constant of its proof, for 0 < ε < δ. For a constant γ, ε defaults to γ,
+        which gives Claim 5.
+        """
+        return bounds.upper_bound(self, self._checked_start(start), epsilon, digits, exact)
+
+    def asymptote(self, start: int = 1, *, digits: int | None = None, exact: bool = False) -> Value:
+        """ln(n)/δ. If γ tends to zero, E[T_n] over this tends to 1 (Theorem 4)."""
+        formula = Formula.parse("log(n)/d", n=self._checked_start(start), d=self._per_case_recovery())
+        return evaluate_formula(formula, digits, exact, "Theorem 4")
+
+    def plateau_bound(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """((1 + ε/δ)^(N+1) − 1)/((N + 1) ε), the lower bound on E[T_1] of Appendix F.
+
+        It applies where γ(n) is δ + ε up to n = N and zero beyond.
+        """
+        return bounds.plateau_bound(self, digits, exact)
+
+    def _per_case_recovery(self) -> Formula:
+        if self.death is not None:
+            raise InputError("this needs a recovery rate for each case, not a total rate of death")
+        return self.recovery
+
+    def _checked_start(self, start: Any) -> int:
+        cases = inputs.count(start, "start", least=1)
+        if self.capacity is not None and cases > self.capacity:
+            raise InputError(f"start is {cases:,}, above the capacity of {self.capacity:,}")
+        return cases
+
+    def _law(self, start: int) -> BirthDeathTime:
+        death = self.recovery * _N if self.death is None else self.death
+        if isinstance(self.infection, tuple):
+            listed = _ListedRatio(self.infection, self.recovery)
+            rates = Rates(death, self.tail / self.recovery, listed, len(self.infection), capacity=self.capacity)
+        elif self.infection is None or isinstance(self.infection, Formula):
+            total = self.infection * _N if self.birth is None else self.birth
+            ratio = self.infection / self.recovery if self.birth is None and self.death is None else total / death
+            rates = Rates(death, ratio, capacity=self.capacity)
+        else:
+            return self._function_law(death, start)
+        return BirthDeathTime(rates, start)
+
+    def _function_law(self, death: Formula, start: int) -> BirthDeathTime:
+        function = FunctionRatio(self.infection, self.recovery, self.tail_bound)
+        if self.capacity is not None:
+            return BirthDeathTime(Rates(death, None, function, capacity=self.capacity), start)
+        if self.tail_bound is None:
+            return BirthDeathTime(Rates(death, None, function, *function.guessed_tail(start)), start, guessed_tail=True)
+        first, bound = self.tail_bound
+        if first > MAX_CALLS:
+            raise LimitError(f"the tail bound must start by n = {MAX_CALLS:,}")
+        return BirthDeathTime(Rates(death, None, function, first - 1, bound / self.recovery), start)
+
+    def _column(self, which: int, starts: Iterable[int], digits: int | None, exact: bool) -> list[Value]:
+        points = [self._checked_start(start) for start in starts]
+        if not points:
+            return []
+        law = self._law(max(points))
+
+        def compute(field: Field) -> list[Number]:
+            try:
+                found = law._passage_times(field, points)
+                if found[0][0] is not INFINITY or len(set(points)) == 1:
+                    return [pair[which] for pair in found]
+            except FadeoutError:
+                if len(set(points)) == 1:
+                    raise
+            # A zero of γ may shield the lower starts from what lies above it.
+            return [self._law(n)._passage_times(field, [n])[0][which] for n in points]
+
+        return evaluate_all(compute, digits, exact)

@@ -1,0 +1,161 @@
+"""SIS on a graph: an infected node infects each healthy neighbour at rate β, and recovers at rate δ.
+
+From van de Bovenkamp and Van Mieghem, "Survival time of the susceptible-infected-susceptible infection
+process on a graph".
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from fadeout.chains.law import ExtinctionTime
+from fadeout.errors import InputError, LimitError
+from fadeout.graphs import sources
+from fadeout.graphs.graph import Family, Graph, arcs, positions
+from fadeout.graphs.shapes import shape_of
+from fadeout.models.declaration import required
+from fadeout.models.node_values import node_values
+from fadeout.models.sis import complete
+from fadeout.models.sis.law import SISTime, Start
+from fadeout.numeric import inputs
+from fadeout.numeric.evaluation import Value, evaluate, evaluate_formula, require_balls
+from fadeout.numeric.fields import INFINITY, Field, Number
+from fadeout.numeric.formula import Formula
+
+MAX_PEAK_NODES = {"complete": 100_000, "star": 10_000, "": 12}
+
+
+@dataclass(frozen=True)
+class SIS:
+    """The susceptible-infected-susceptible epidemic on a graph.
+
+    Args:
+        graph: anything that ``fadeout.graph`` takes.
+        infection: β. An edge of weight w infects at rate β w. The thresholds do not need it.
+        recovery: δ, as one rate, a list in node order, or a dict by node in which other nodes get 1.
+
+    >>> import fadeout as fo
+    >>> fo.SIS(fo.star(100_000), infection="1/50").extinction_time().mean(digits=12)
+    1.55799499542e+15
+    >>> fo.SIS(fo.path(3), infection="x").extinction_time().mean(exact=True)
+    (4*x**4 + 20*x**3 + 57*x**2 + 62*x + 22)/(16*x**2 + 28*x + 12)
+    """
+
+    graph: Graph
+    infection: Any = None
+    recovery: Any = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "graph", sources.graph(self.graph))
+        object.__setattr__(self, "recovery", node_values(self.graph, self.recovery, "recovery", inputs.positive))
+        if self.infection is not None:
+            object.__setattr__(self, "infection", inputs.nonnegative(self.infection, "infection"))
+
+    def extinction_time(self, start: Any = None, *, start_nodes: Any = None) -> ExtinctionTime:
+        """The law of the time until no node is infected.
+
+        ``start`` is "all" (the default), "hub", "leaf", or a number of nodes drawn uniformly at random.
+        ``start_nodes`` names the infected nodes instead.
+        """
+        infection = required(self.infection, "infection")
+        return SISTime(self.graph, infection, self.recovery, self._start(start, start_nodes, self.graph.size))
+
+    def asymptote(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The large-N form of the mean from all infected on K_N, for f = Nβ/δ > 1:
+
+        f sqrt(2π/N) exp(N (ln f + 1/f − 1))/(δ (f − 1)²).
+        """
+        shape, size = shape_of(self.graph), self.graph.size
+        if shape.kind != "complete" or not isinstance(self.recovery, Formula):
+            raise InputError("the asymptotic formula is for a complete graph with one recovery rate")
+        tau = required(self.infection, "infection") * shape.weight / self.recovery
+        if inputs.known_sign(size * tau - 1) in (0, -1):
+            raise InputError("the asymptotic formula needs N × infection/recovery above 1")
+        return evaluate_formula(complete.asymptote(size, tau) / self.recovery, digits, exact, "asymptotic formula")
+
+    def peak_threshold(
+        self, start: Any = None, *, start_nodes: Any = None, digits: int | None = None, exact: bool = False
+    ) -> Value:
+        """The τ = β/δ at the interior peak of E[T from all]/E[T from the start], by default one random node.
+
+        Raises LimitError where there is no such peak.
+
+        >>> import fadeout as fo
+        >>> fo.SIS(fo.complete(100)).peak_threshold(digits=10)
+        0.01016751161
+        """
+        from fadeout.graphs.spectral import graph_spectral_radius
+        from fadeout.models.sis.peak import peak
+
+        graph, few, one = self.graph, self._start(start, start_nodes, 1), Formula.of(1)
+        if not isinstance(self.recovery, Formula):
+            raise InputError("the survival-time threshold needs one recovery rate for all nodes")
+        if graph.size > (limit := MAX_PEAK_NODES[shape_of(graph).kind]):
+            raise LimitError(f"the survival-time threshold of such a graph is limited to {limit:,} nodes")
+
+        def ratio(field: Field, tau: Formula) -> Number:
+            return SISTime(graph, tau, one, graph.size)._mean(field) / SISTime(graph, tau, one, few)._mean(field)
+
+        def compute(field: Field) -> Number:
+            balls = require_balls(field, "the survival-time threshold")
+            radius = balls.of(0) + graph_spectral_radius(graph, balls)
+            return peak(balls, ratio, radius if radius > 0 else balls.of(1))
+
+        return evaluate(compute, digits, exact)
+
+    def nimfa_threshold(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The mean-field threshold 1/λ₁ for β/δ. With recovery rates by node, it is the threshold for β."""
+        from fadeout.graphs.spectral import graph_spectral_radius, spectral_radius
+
+        def compute(field: Field) -> Number:
+            if isinstance(self.recovery, Formula):
+                radius = graph_spectral_radius(self.graph, field)
+            else:
+                entries = {(u, v): weight / self.recovery[v] for (u, v), weight in arcs(self.graph).items()}
+                radius = spectral_radius(self.graph.size, entries, field)
+            return INFINITY if radius == 0 else field.of(1) / radius
+
+        return evaluate(compute, digits, exact)
+
+    def nimfa_prevalence(self, *, digits: int | None = None, exact: bool = False) -> Value:
+        """The infected fraction in the steady state of the N-intertwined mean-field approximation."""
+        from fadeout.models.nimfa import nimfa_prevalence
+
+        infection = required(self.infection, "infection")
+        return evaluate(lambda field: nimfa_prevalence(self.graph, infection, self.recovery, field), digits, exact)
+
+    def _start(self, start: Any, start_nodes: Any, default: int) -> Start:
+        size = self.graph.size
+        if start_nodes is not None:
+            if start is not None:
+                raise InputError("give start or start-nodes, not both")
+            nodes = positions(self.graph, start_nodes)
+            if len(set(nodes)) < len(nodes):
+                raise InputError("start-nodes names a node twice")
+            return nodes
+        word = start.strip().lower() if isinstance(start, str) else ""
+        if start is None or word == "all":
+            return size if word else default
+        if word in ("hub", "leaf"):
+            return (self._landmark(word),)
+        if word.isalpha():
+            raise InputError(f"start is all, hub, leaf or a number of nodes, not {word[:40]!r}; see start-nodes")
+        count = inputs.count(start, "start", least=1)
+        if count > size:
+            raise InputError(f"start is {count:,} nodes, but {self.graph.name} has only {size:,}")
+        return count
+
+    def _landmark(self, word: str) -> int:
+        """The hub or a leaf of a star. In another graph, the one node of greatest degree or the one of degree 1."""
+        shape, size = shape_of(self.graph), self.graph.size
+        if shape.kind == "star" or (size <= 2 and shape.kind == "complete"):
+            if word == "hub" or size > 1:
+                return shape.hub if word == "hub" else int(shape.hub == 0)
+        elif size <= 1000 or not isinstance(self.graph, Family):
+            degrees = Counter(node for edge in {frozenset(arc) for arc in arcs(self.graph)} for node in edge)
+            wanted = max(degrees.values(), default=0) if word == "hub" else 1
+            if len(found := [node for node, degree in degrees.items() if degree == wanted]) == 1:
+                return found[0]
+        raise InputError(f"{self.graph.name} is not a star and has no single {word}; name the node with start-nodes")

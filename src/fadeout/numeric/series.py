@@ -1,0 +1,50 @@
+"""Truncated power series over any field, for taking moments from a transform."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fadeout.numeric.fields import Number
+
+
+class Series:
+    """Flint's own series have no symbolic coefficients, and a global length limit."""
+
+    def __init__(self, coefficients: list[Number]) -> None:
+        self.coefficients = coefficients
+
+    @staticmethod
+    def variable(one: Number, order: int) -> Series:
+        return Series([0 * one, one, *[0 * one] * (order - 1)])
+
+    def _lifted(self, other: Any) -> list[Number]:
+        if isinstance(other, Series):
+            return other.coefficients
+        return [other, *[0] * (len(self.coefficients) - 1)]
+
+    def __add__(self, other: Any) -> Series:
+        return Series([a + b for a, b in zip(self.coefficients, self._lifted(other), strict=True)])
+
+    def __mul__(self, other: Any) -> Series:
+        mine = self.coefficients
+        if not isinstance(other, Series):
+            return Series([a * other for a in mine])
+        return Series([sum(mine[i] * other.coefficients[k - i] for i in range(k + 1)) for k in range(len(mine))])
+
+    def __rtruediv__(self, other: Any) -> Series:
+        mine, quotient = self.coefficients, list[Number]()
+        for k, top in enumerate(self._lifted(other)):
+            quotient.append((top - sum(quotient[i] * mine[k - i] for i in range(k))) / mine[0])
+        return Series(quotient)
+
+    def __truediv__(self, other: Any) -> Series:
+        return other.__rtruediv__(self) if isinstance(other, Series) else Series([a / other for a in self.coefficients])
+
+    def __sub__(self, other: Any) -> Series:
+        return self + other * -1
+
+    def __rsub__(self, other: Any) -> Series:
+        return self * -1 + other
+
+    __radd__ = __add__
+    __rmul__ = __mul__
