@@ -80,6 +80,10 @@ def test_birth_death_matches_the_series_and_asks_only_for_states_it_reaches():
     assert_mean(drawn(BirthDeath({1: 1.0, 2: 0.0}.__getitem__, float, 1)).times, 1.5)
 
 
+def test_a_run_in_which_nothing_can_happen_lasts_for_ever():
+    assert np.isinf(drawn(BirthDeath(lambda n: 0.0, lambda n: 0.0, 1), runs=3).times).all()
+
+
 def test_walkers_match_the_transform_on_an_edge_and_on_a_path():
     assert_mean(np.exp(-drawn(Walkers(Everyone(2), 1, 1, None)).times), 1 / 9)
     path = network(4, {arc: 1.0 for u in range(3) for arc in ((u, u + 1), (u + 1, u))})

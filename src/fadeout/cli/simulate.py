@@ -73,7 +73,8 @@ def validate(
     from fadeout.simulation import results, validation
 
     format = _checked_format(format, output)
-    done = validation.validate(*models or (), quick=quick, seed=seed, workers=workers or os.cpu_count())
+    given: dict[str, Any] = {"seed": seed, "workers": workers or _cores()}
+    done = validation.validate(*models or (), quick=quick, **given)
     if format in ("csv", "json"):
         unsampled = [{"model": m, "quantity": q, "reason": why} for (m, q), why in done.unsampled.items()]
         head = {"false_alarm_rate": done.false_alarm_rate, "unsampled": unsampled}
@@ -103,7 +104,7 @@ def travel_table(
     from fadeout.simulation.runner import Settings
 
     format = _checked_format(format, output)
-    settings = Settings.of(inputs.count(runs, "runs", least=2), seed, workers or os.cpu_count(), progress=True)
+    settings = Settings.of(inputs.count(runs, "runs", least=2), seed, workers or _cores(), progress=True)
     cells = travel.travel_cells(settings)
     if format in ("csv", "json"):
         effort = {"runs": settings.runs, "seed": settings.seed}
@@ -120,6 +121,11 @@ def travel_table(
             f"seed {settings.seed}. (*) Outbreaks of more than 63 cases only.\n"
         )
     console.emit(text, output)
+
+
+def _cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(usable, 32)
 
 
 def _checked_format(format: str | None, output: str | None) -> str:

@@ -15,7 +15,7 @@ from fadeout.simulation.samplers.process import Batch, Process, Stop
 
 MAX_WORK = 6e9
 """In steps of one run: some ten minutes."""
-MAX_RUNS = 50_000_000
+MAX_RUNS = 10_000_000
 LEAST_PATIENCE = 2**16
 _STEP_OVERHEAD = 400
 """What NumPy costs for one step of a batch, however few runs are left in it."""

@@ -19,6 +19,7 @@ from fadeout.simulation.witness import Estimator, Witness, of_law, share
 LARGE_POPULATION = 10**10
 """Stands in for an infinite one."""
 POPULATION_ALLOWANCE = 5e-4
+_LIMIT_LAW_ALLOWANCE = 0.05
 _MOST_PEOPLE_ONE_BY_ONE = 1000
 
 _MEAN_FIELD = "it belongs to the mean-field approximation, not to the random process"
@@ -34,7 +35,6 @@ _REASONS = {
         "nimfa-threshold": _MEAN_FIELD,
         "nimfa-prevalence": _MEAN_FIELD,
     },
-    "walkers": {},
     "sir": {
         "herd-immunity": _THRESHOLD,
         **dict.fromkeys((f"early-extinction-{part}" for part in ("lower", "upper", "hypotheses")), _THEOREM_4),
@@ -79,6 +79,8 @@ def _of_course(query: Query, process: Process, exact: float | None) -> Witness |
             assert query.graph is not None
             meeting = rules.two_walkers(walkers.Meeting, query.graph, query.values())
             return of_law(query.quantity.removeprefix("meeting-"), meeting, query.at, exact)
+        case "limit-scale" | "limit-laplace":
+            return _of_limit_law(query, process)
         case "mean-cases":
             return Witness(process, stop=Stop(until=number(query.at, "the time")), reads="infected", power=1)
         case "prevalence":
@@ -87,6 +89,21 @@ def _of_course(query: Query, process: Process, exact: float | None) -> Witness |
             level = math.sqrt(process.population)
             return Witness(process, _size(process), reads="cases", given=lambda runs: runs.cases > level)
     return of_law(query.quantity, process, query.at, exact, size=query.model == "two-countries")
+
+
+def _of_limit_law(query: Query, process: Process) -> Witness:
+    """That b T is near its limit law. The scale and the law are each checked with the other taken as given."""
+
+    def exact(quantity: str, at: str | None = None) -> float:
+        return float(replace(query, quantity=quantity, at=at).answer(15).value)
+
+    if query.quantity == "limit-laplace":
+        found = of_law("laplace", process, number(query.at, "s") * exact("limit-scale"), None)
+        assert found is not None
+    else:
+        limit_mean = (1 - exact("limit-laplace", "1e-7")) * 1e7
+        found = Witness(process, lambda times, alpha: intervals.mean(times / limit_mean, alpha).inverted())
+    return replace(found, allowance=lambda estimate: _LIMIT_LAW_ALLOWANCE * estimate)
 
 
 def _bounded_above(found: Witness | None) -> Witness | None:

@@ -181,7 +181,7 @@ def _verdict(
         return "disagree", f"the exact value is {'below' if too_low else 'above'} the interval"
     half_width = 0.0 if found.low == found.high else (found.high - found.low) / 2
     # Next to an exact zero no relative width is small.
-    scale = abs(found.estimate) if seen.bound else size or 0.01
+    scale = abs(found.estimate) if seen.bound else size or 0.03
     if not half_width <= standard.resolution * scale:
         return "undecided", "the interval is too wide to tell; use more runs"
     if seen.bound:

@@ -16,6 +16,9 @@ class Interval(NamedTuple):
     low: float
     high: float
 
+    def inverted(self) -> Interval:
+        return Interval(*(1 / end if end else math.inf for end in (self.estimate, self.high, self.low)))
+
     def widened(self, allowance: float) -> Interval:
         return Interval(self.estimate, max(0.0, self.low - allowance), self.high + allowance)
 

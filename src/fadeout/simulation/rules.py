@@ -10,6 +10,7 @@ import numpy as np
 
 from fadeout.errors import InputError, LimitError
 from fadeout.graphs.graph import Graph, positions
+from fadeout.models.declaration import required
 from fadeout.models.query import Query
 from fadeout.numeric import inputs
 from fadeout.simulation.samplers import birth_death, localities, non_markov, sir, sis, two_countries, walkers
@@ -50,7 +51,7 @@ def process(query: Query) -> Process:
 
 
 def _number(given: Given, name: str, default: Any = None) -> float:
-    return number(given.get(name, default), name)
+    return number(required(given.get(name, default), name), name)
 
 
 def _birth_death(given: Given) -> Process:
@@ -58,7 +59,7 @@ def _birth_death(given: Given) -> Process:
     if "birth" in given:
         birth = Rate.of("birth", given["birth"], capacity=capacity)
     else:
-        rule, listed = given["infection"], ()
+        rule, listed = given["infection"], list[Any]()
         if "tail" in given:
             rule, listed = given["tail"], rule.rstrip("; ").split(";") if isinstance(rule, str) else rule
         birth = Rate.of("infection", rule, listed=tuple(listed), per_case=True, capacity=capacity)

@@ -49,6 +49,7 @@ class Scenario:
 
 _ARROWS = [("a", "b", 2), ("b", "c", 1), ("c", "a", "1/2"), ("a", "c", "1/4"), ("c", "d", 1), ("d", "a", "3/2")]
 _CORE = "mean variance cdf"
+_LIMIT_LAW = "limit-scale limit-laplace"
 _LIMITS_OF_SIR = "final-size escaped expected-size early-extinction-limit"
 
 SCENARIOS = (
@@ -67,7 +68,11 @@ SCENARIOS = (
     Scenario("sis", "star:6", {"infection": "1/2", "start": "hub"}, only=_CORE),
     Scenario("sis", "petersen", {"infection": "1/3", "start": 3}, only=_CORE),
     Scenario("sis", _ARROWS, {"infection": 1, "start-nodes": "a,d", "node-recovery": "a=2,b=1/2"}, directed=True),
-    Scenario("walkers", "ring:7", {"walk": 2}),
+    Scenario("walkers", "ring:7", {"walk": 2}, without=_LIMIT_LAW),
+    Scenario("walkers", "complete:2", {"walk": 30, "regime": "fast"}, 1, _LIMIT_LAW, effort=0.05),
+    Scenario("walkers", "complete:3", {"walk": "1/200", "regime": "slow"}, 1, _LIMIT_LAW, effort=0.1),
+    Scenario("walkers", "complete:100000", {"walk": 100, "regime": "intermediate"}, 1, _LIMIT_LAW, effort=0.1),
+    Scenario("walkers", "ring:40", {"walk": 100}, 1, _LIMIT_LAW, effort=0.1),
     Scenario("walkers", "complete:3", {"walk": 1}, only=f"{_CORE} laplace meeting-laplace"),
     Scenario("walkers", "bipartite:2x3", {"walk": 1, "recovery": "3/2"}, only=f"{_CORE} meeting-mean"),
     Scenario("walkers", [(0, 1, 3), (1, 2, 1), (2, 3, 1), (1, 3, "1/2")], {"walk": 1, "start-nodes": 0}, only=_CORE),
@@ -115,7 +120,7 @@ SCENARIOS = (
         only=f"{_CORE} prevalence",
         directed=True,
     ),
-    Scenario("discrete-sirs", "path:3", {"infection": "1/3", "recovery": "1/2", "waning": "1/4"}, 3),
+    Scenario("discrete-sirs", "path:3", {"infection": "1/2", "recovery": "1/2", "waning": "3/4"}, 3),
     Scenario(
         "discrete-siv", "complete:3", {"infection": "1/2", "recovery": "1/3", "waning": "1/2", "vaccination": "1/3"}, 4
     ),

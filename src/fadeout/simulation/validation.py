@@ -32,7 +32,7 @@ class _Effort(NamedTuple):
     resolution: float
 
 
-_FULL, _QUICK = _Effort(200_000, 0.1), _Effort(20_000, 1 / 3)
+_FULL, _QUICK = _Effort(200_000, 0.15), _Effort(20_000, 1 / 3)
 
 
 def validate(

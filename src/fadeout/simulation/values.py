@@ -106,11 +106,19 @@ def first_nodes(graph: Graph, start: Any, start_nodes: Any) -> int | tuple[int, 
             raise InputError("give either start or start-nodes, not both")
         return positions(graph, start_nodes)
     if start in ("hub", "leaf"):
-        degrees = np.diff(listed_network(graph).first)
-        if start == "leaf" and not (degrees == 1).any():
-            raise InputError(f"{graph.name} has no leaf; name the first cases with start-nodes")
-        return (int(degrees.argmax() if start == "hub" else np.flatnonzero(degrees == 1)[-1]),)
+        return (_landmark(listed_network(graph), start),)
     count = graph.size if start == "all" else inputs.count(start, "start, if not all, hub or leaf,", least=1)
     if count > graph.size:
         raise InputError(f"start is {count}, but {graph.name} has {graph.size} nodes")
     return count
+
+
+def _landmark(graph: Network, word: str) -> int:
+    """The one node of greatest degree or of degree 1. The leaves of a plain star are all alike."""
+    edges = np.unique(np.sort(np.column_stack([graph.sources, graph.targets]), axis=1), axis=0)
+    degrees = np.bincount(edges.ravel(), minlength=graph.size)
+    found = np.flatnonzero(degrees == (degrees.max() if word == "hub" else 1))
+    plain = len(graph.weights) == 2 * len(edges) and len(np.unique(graph.weights)) == 1
+    if len(found) != 1 and not (plain and len(edges) == degrees.max() == graph.size - 1):
+        raise InputError(f"the graph is not a star and has no single {word}; name the node with start-nodes")
+    return int(found[0])

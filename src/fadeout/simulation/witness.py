@@ -14,13 +14,13 @@ from fadeout.errors import InputError, LimitError
 from fadeout.numeric import inputs
 from fadeout.simulation import intervals
 from fadeout.simulation.intervals import Interval
-from fadeout.simulation.values import number
 from fadeout.simulation.runner import Runs, Settings, draw
 from fadeout.simulation.samplers.process import Array, Process, Stop
+from fadeout.simulation.values import number
 
 Estimator = Callable[[Array, float], Interval]
 
-LATE_SURVIVORS = 0.15
+LATE_SURVIVORS = 0.05
 """Limits in time are read from when this share of the runs is left."""
 _NEGLIGIBLE = 1e-12
 
@@ -93,7 +93,7 @@ def of_law(verb: str, process: Process, at: Any, exact: float | None, size: bool
             return Witness(process, partial(_decay_rate, process.whole_times), monotone=False, allowance=_late_bias)
         case "quasi-stationary":
             count = inputs.count(at, "the number infected")
-            pilot = draw(process, Stop(), Settings(runs=200, seed=0))
+            pilot = draw(process, Stop(), Settings(runs=1000, seed=0))
             late = Stop(until=float(np.quantile(pilot.times, 1 - LATE_SURVIVORS, method="lower")))
             return Witness(process, share(lambda x: x[x > 0] == count), late, "infected", allowance=_late_bias)
     return None
@@ -152,7 +152,7 @@ def _transform(process: Process, s: complex) -> Witness:
 
 
 def _late_bias(estimate: float) -> float:
-    return 0.02 * estimate
+    return 0.03 * estimate
 
 
 def _decay_rate(whole: bool, times: Array, alpha: float) -> Interval:
@@ -160,7 +160,5 @@ def _decay_rate(whole: bool, times: Array, alpha: float) -> Interval:
     if np.isinf(times).any():
         return intervals.UNKNOWN
     late = np.quantile(times, 1 - LATE_SURVIVORS, method="lower")
-    excess = intervals.mean(times[times > late] - late, alpha)
-    with np.errstate(divide="ignore"):
-        rates = 1 / np.array([excess.estimate, excess.high, excess.low])
-        return Interval(*(-np.log1p(-np.minimum(rates, 1)) if whole else rates).tolist())
+    rates = intervals.mean(times[times > late] - late, alpha).inverted()
+    return Interval(*(math.inf if rate >= 1 else -math.log1p(-rate) for rate in rates)) if whole else rates

@@ -71,5 +71,5 @@ class Generations(Jumps):
 
     def step(self, live: Array, rng: Generator) -> None:
         exposure = rng.standard_gamma(self.infected[live]) * (self.infection / self.recovery / self.population)
-        self.infected[live] = caught = rng.binomial(self.population - self.cases[live], -np.expm1(-exposure))
+        self.infected[live] = caught = rng.binomial(int(self.population) - self.cases[live], -np.expm1(-exposure))
         self.cases[live] += caught
