@@ -139,6 +139,8 @@ def test_a_stopped_build_resumes_with_no_cell_lost(tmp_path, stop, computed, lon
 def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(tmp_path, long_table):
     distributed = pytest.importorskip("distributed")
     with (
+        # Or the scheduler waits half a minute for the dead worker's results.
+        pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "10s"}),
         distributed.LocalCluster(
             n_workers=2,
             threads_per_worker=1,

@@ -64,7 +64,7 @@ def test_another_release_may_name_methods_and_write_forms_differently(frozen):
 @pytest.mark.parametrize("wrong", ["3.8333333333333333334", "3.83", "", "inf", "nan"])
 def test_a_wrong_cell_is_named(frozen, capsys, name, wrong):
     edit(frozen / name, "3.8333333333333333333", wrong)
-    assert run(["tables", "check", str(frozen / name)]) == 1
+    assert run(["tables", "check", str(frozen / name), "--workers", "1"]) == 1
     (line,) = [line for line in capsys.readouterr().out.splitlines() if " wrong  " in line]
     assert "sis mean (graph=complete:3, infection=1)" in line
 
