@@ -38,7 +38,8 @@ class Scale:
         """NaN, which leaves a gap, for what the axis cannot show."""
         if value is None or (self.log and value <= 0):
             return math.nan
-        return float(wide.log10(value) if self._as_exponents else value / wide.mpf(10) ** self._power)
+        place = wide.log10(value) if self._as_exponents else value / wide.mpf(10) ** self._power
+        return float(place) if abs(place) < 1e300 else math.nan
 
     def label(self, name: str) -> str:
         return f"{name}, in units of 1e{self._power:+}" if self._power else name
