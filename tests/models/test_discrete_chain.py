@@ -1,3 +1,4 @@
+import math
 import pickle
 from fractions import Fraction as F
 
@@ -136,11 +137,22 @@ def test_an_early_stop_agrees_with_fractions():
         assert abs(law.sf(10**9, digits=20) / extended - 1) < 1e-8
 
 
+def test_a_slowly_settling_tail_of_unlike_independent_nodes():
+    stays = [1 - F(node + 1, 300) for node in range(8)]
+    law = fo.DiscreteSIS("path:8", 0, [1 - stay for stay in stays]).extinction_time()
+    assert rounds_to(law.sf(3000, digits=30), 1 - math.prod(1 - stay**3000 for stay in stays))
+
+
 def test_a_huge_quantile():
     law = fo.DiscreteSIS(fo.complete(12), "1/2", "1/2").extinction_time()
     median = int(law.quantile("1/2", exact=True))
     assert median > 10**20
     assert law.sf(median, digits=70) < 0.5 < law.sf(median - 1, digits=70)
+
+
+def test_a_quantile_past_the_range_of_floats():
+    law = fo.DiscreteSIS("path:1", 0, "1e-300").extinction_time()
+    assert str(law.quantile("1/2", digits=10)) == "6.931471806e+299"
 
 
 def test_closed_forms():

@@ -28,6 +28,19 @@ def test_the_trajectory_matches_the_plain_map(case, t):
     assert rounds_to(found, sum(law["S"] for law in laws) / plain.size)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_long_trajectory_on_a_dense_graph(kind):
+    plain = Plain(kind, *undirected(networkx.gnm_random_graph(8, 19, seed=1)), F(2, 5), F(1, 2))
+    model = plain.model()
+    with mpmath.workdps(60):
+        plain.beta = mpmath.mpf(2) / 5
+        plain.delta, plain.gamma, plain.theta = (mpmath.mpf(1) / n for n in (2, 4, 5))
+        laws = [{letter: int(letter == "I") for letter in plain.letters}] * 8
+        for _ in range(60):
+            laws = plain.mean_field_step(laws)
+        assert abs(model.mean_field(60, digits=40)[3] / laws[3]["I"] - 1) < 1e-39
+
+
 @given(started(epidemics(chances, KINDS[:3])), st.integers(0, 3))
 def test_the_linear_map_bounds_each_step_of_the_marginals(case, t):
     plain, nodes, _ = case
@@ -79,8 +92,14 @@ def test_the_unstable_example():
     model = fo.DiscreteSIS("star:3", 0.9, 0.9, immune_admitting=True)
     assert list(model.endemic(exact=True).values()) == [F(2, 7), F(2, 9), F(2, 9)]
     assert str(model.endemic_multiplier(digits=7)) == "1.058657"
+    assert float(model.endemic_multiplier(exact=True)) == pytest.approx(1.058657)
     assert not model.endemic_is_stable()
     assert fo.DiscreteSIS("star:3", 0.9, 0.9).endemic_is_stable()
+
+
+def test_a_multiplier_on_a_tie():
+    assert str(fo.DiscreteSIRS("path:2", 1, 0, "1/4").endemic_multiplier(digits=1)) == "0.8"
+    assert not fo.DiscreteSIRS("path:2", 1, 0, 0).endemic_is_stable()
 
 
 def plain_map(plain, point):

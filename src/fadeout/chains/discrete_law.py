@@ -34,16 +34,16 @@ def whole_steps(t: Any) -> int:
     return inputs.count(Formula.parse("floor(t)", t=inputs.nonnegative(t, "t")), "t")
 
 
-def at_step(t: int, compute: Callable[[Field], Any]) -> Callable[[Field], Any]:
-    """Gives a computation the log₂ t bits that a t-th power costs."""
+def padded(bits: int, compute: Callable[[Field], Any]) -> Callable[[Field], Any]:
+    """Gives a computation the bits that it is known to lose, such as log₂ t in a t-th power."""
 
-    def padded(field: Field) -> Any:
+    def run(field: Field) -> Any:
         if not isinstance(field, Balls):
             return compute(field)
-        with working_precision(field.bits + t.bit_length()):
-            return compute(Balls(field.bits + t.bit_length(), target=field.target))
+        with working_precision(field.bits + bits):
+            return compute(Balls(field.bits + bits, target=field.target))
 
-    return padded
+    return run
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,9 @@ class ExtinctionSteps:
     def sf(self, t: Any, *, digits: int | None = None, exact: bool = False) -> Value:
         """P(T > t)."""
         steps = whole_steps(t)
-        return evaluate(at_step(steps, lambda field: _sf(field, self._chain(field), steps)), digits, exact, _POWERS)
+        return evaluate(
+            padded(steps.bit_length(), lambda field: _sf(field, self._chain(field), steps)), digits, exact, _POWERS
+        )
 
     def cdf(self, t: Any, *, digits: int | None = None, exact: bool = False) -> Value:
         """P(T ≤ t)."""
@@ -115,7 +117,7 @@ class ExtinctionSteps:
             rows = [{**row, end: last} for row, last in zip(chain.rows, chain.exits, strict=True)]
             return _first_entry(field, [*rows, {end: field.of(1)}], [field.of(0)] * end + [field.of(1)], steps)
 
-        return evaluate(at_step(steps, compute), digits, exact, _POWERS)
+        return evaluate(padded(steps.bit_length(), compute), digits, exact, _POWERS)
 
     def pmf(self, t: Any, *, digits: int | None = None, exact: bool = False) -> Value:
         """P(T = t)."""
@@ -125,7 +127,7 @@ class ExtinctionSteps:
             chain = self._chain(field)
             return _first_entry(field, chain.rows, list(chain.exits), steps - 1) if steps else 0
 
-        return evaluate(at_step(steps, compute), digits, exact, _POWERS)
+        return evaluate(padded(steps.bit_length(), compute), digits, exact, _POWERS)
 
     def quantile(self, p: Any, *, digits: int | None = None, exact: bool = False) -> Value:
         """The least t with P(T ≤ t) ≥ p."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from flint import arb, arb_mat, fmpq, fmpq_mat, fmpz_mat
+from flint import arb, arb_mat, ctx, fmpq, fmpq_mat, fmpz_mat
 
 from fadeout.chains.discrete_solve import fraction_matrix
 from fadeout.errors import LimitError
@@ -21,11 +21,12 @@ Vector = list[Number]
 Read = Callable[[Vector], Vector]
 
 MAX_COST = 100.0
-MAX_WALK_COST = 40.0
+MAX_WALK_COST = 60.0
 _MAX_FRACTION_BITS = 4_000_000
 _MAX_FRACTION_WORK = 3e13
 _MAX_SYMBOLIC_WORK = 400_000
-_STRIDE = 8
+_MAX_TERMS = 3000
+_STRIDE = 12
 _SPARE_BITS = 22
 
 
@@ -34,14 +35,16 @@ def power_times(field: Field, rows: Rows, vector: Vector, t: int, read: Read) ->
     if isinstance(field, Balls):
         wanted = field.bits - _SPARE_BITS - t.bit_length()
         return Powers(field, rows, vector).at(t, read, lambda found: all(x.rel_accuracy_bits() > wanted for x in found))
-    too_large = NoExactForm(f"the exact value after {t:,} steps is too large; ask for digits")
+    too_large = NoExactForm("the exact value after this many steps is too large; ask for digits")
     size = len(rows)
     if isinstance(field, Rationals):
         matrix, scale = fraction_matrix(rows).numer_denom()
         height = int(max(scale, *(matrix * fmpz_mat(size, 1, [1] * size)).entries()) - 1).bit_length()
+        if t * height > _MAX_FRACTION_BITS or t >= 2**62:
+            raise too_large
         squaring = t > 4 * size
         work = (t * height) ** 1.2 * 4000 * size**3 if squaring else t**2 * height * (height + 64) * size**2
-        if t * height > _MAX_FRACTION_BITS or work > _MAX_FRACTION_WORK or t >= 2**62:
+        if work > _MAX_FRACTION_WORK:
             raise too_large
         column, below = fmpq_mat(size, 1, vector).numer_denom()
         for factor in [matrix**t] if squaring else [matrix] * t:
@@ -51,6 +54,8 @@ def power_times(field: Field, rows: Rows, vector: Vector, t: int, read: Read) ->
         raise too_large
     for _ in range(t):
         vector = [sum((entry * vector[j] for j, entry in row.items()), field.of(0)) for row in rows]
+        if max(len(entry.top) for entry in vector) > _MAX_TERMS:
+            raise too_large
     return read(vector)
 
 
@@ -90,7 +95,7 @@ class Powers:
     def __init__(self, field: Balls, rows: Rows, vector: Vector) -> None:
         self.powers, self.known = [_Power(len(rows), rows)], {0: vector}
         self.slowness = max(1.0, field.bits / 200) ** 1.4
-        self.spent, self.walked = 0.0, 0
+        self.spent, self.walk_cost, self.walked, self.walk_level = 0.0, 0.0, 0, 0
         self.growth: Number | None = None
         self.settled = False
 
@@ -99,16 +104,15 @@ class Powers:
         start = max(s for s in self.known if s <= t)
         level, cost = self._plan(t - start)
         # Walking may end early or never, so it gets as much time as the sure way takes.
-        allowed = min(self.spent + cost, MAX_WALK_COST) / (self.powers[0].step_cost * self.slowness)
-        while self.walked + _STRIDE <= t and self.spent + cost > 0.2:
+        allowed = min(self.spent + cost, MAX_WALK_COST)
+        while self.walked <= t and self.spent + cost > 0.2:
             if self.growth is not None:
                 factor = _power_between(self.growth, t - self.walked)
                 found = read([entry * factor for entry in self.known[self.walked]])
                 if self.settled or enough(found):
                     return found
-            if self.walked >= allowed:
+            if self.walk_cost >= allowed or not self._walk(t):
                 break
-            self._walk()
         start = max(s for s in self.known if s <= t)
         level, cost = self._plan(t - start)
         self.spent += cost
@@ -117,8 +121,7 @@ class Powers:
                 f"this many steps of a chain with {len(self.known[0]):,} states are past the limit; "
                 "ask for fewer digits or fewer steps"
             )
-        while len(self.powers) <= level:
-            self.powers.append(self.powers[-1].squared())
+        self._square_to(level)
         vector, steps = self.known[start], t - start
         for power in [self.powers[level]] * (steps >> level) + [self.powers[k] for k in range(level) if steps >> k & 1]:
             vector = power.times(vector)
@@ -134,13 +137,32 @@ class Powers:
         products = (steps >> level) + (steps % (1 << level)).bit_count()
         return level, (max(0, level - have) * top.square_cost + products * top.step_cost) * self.slowness
 
-    def _walk(self) -> None:
-        vector = self.known[self.walked]
+    def _walk(self, limit: int) -> bool:
+        """Goes some steps further, unless that passes the limit, and bounds the growth there."""
+        power = self.powers[self.walk_level]
+        if self.walked + (_STRIDE << self.walk_level) >= limit:
+            return False
+        before = self.known[self.walked]
         for _ in range(_STRIDE):
-            before, vector = vector, self.powers[0].times(vector)
-        self.walked += _STRIDE
-        self.known[self.walked] = vector
-        self.growth, self.settled = _growth(before, vector)
+            before = power.times(before)
+        self.walked += (_STRIDE << self.walk_level) + 1
+        self.known[self.walked] = after = self.powers[0].times(before)
+        self.walk_cost += (_STRIDE + 1) * power.step_cost * self.slowness
+        earlier, (self.growth, self.settled) = self.growth, _growth(before, after)
+        if earlier is not None and self.growth is not None and not self.settled:
+            gain = float((earlier.rad() / self.growth.rad()).log_base(2))
+            strides = (ctx.prec - self.growth.rel_accuracy_bits()) / gain if gain > 0 else 0
+            # A square halves the steps that are left. The first rates mislead, so it must first be earned.
+            earned = self.walk_cost > (self.walk_level + 0.5) * power.square_cost * self.slowness
+            if earned and strides * _STRIDE * power.step_cost > 2 * power.square_cost:
+                self.walk_level += 1
+                self.walk_cost += power.square_cost * self.slowness
+                self._square_to(self.walk_level)
+        return True
+
+    def _square_to(self, level: int) -> None:
+        while len(self.powers) <= level:
+            self.powers.append(self.powers[-1].squared())
 
 
 def _growth(before: Sequence[Number], after: Sequence[Number]) -> tuple[Number | None, bool]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from flint import acb, acb_mat, arb, arb_mat, fmpq_mat
+from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq_mat
 
 from fadeout.errors import LimitError
 from fadeout.graphs.perron import Rows, dense, multiplier
@@ -164,6 +164,8 @@ def _pinned(rows: Rows, shift: Number) -> Solve | None:
 
     leak = shift - rows[pin].get(pin, 0) - after_pin(returns)
     if not abs(leak) > 0:
+        if (size * ctx.prec) ** 2 > _MAX_REFINED_WORK / 20:
+            raise LimitError(f"the chain lives too long for its {size:,} states to be solved; use a smaller graph")
         raise Unsettled
 
     def solve(rhs: Sequence[Number]) -> list[Number]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any
@@ -10,21 +11,27 @@ from fadeout.numeric.evaluation import NoExactForm
 from fadeout.numeric.fields import Number
 from fadeout.numeric.symbols import RationalFunction
 
-MAX_TERM_PRODUCTS = 1_500_000_000
+_MAX_TERM_PRODUCTS = 600_000_000
+_MAX_EXPECTED_WORK = 5 * 10**10
+_TOO_LARGE = "the closed form is too large; use fewer symbols, a smaller graph, or digits"
 
 
 def symbolic_solver(matrix: list[list[Number]]) -> Callable[[Sequence[Number]], list[Number]]:
     """For an M-matrix, whose leading minors are not zero."""
     size, spent = len(matrix), 0
+    factors, rows = map(list, zip(*map(_cleared, matrix), strict=True))
+    degrees = [map(max, zip(*(entry.degrees() for entry in row), strict=True)) for row in rows]
+    lengths = [1 + int(sum(by_row)) for by_row in zip(*degrees, strict=True)]
+    if size**3 * math.prod(lengths) ** 2 * (1 + max(lengths) // 100) > _MAX_EXPECTED_WORK and size > 4:
+        raise NoExactForm(_TOO_LARGE)
 
     def times(left: Any, right: Any) -> Any:
         nonlocal spent
         spent += len(left) * len(right)
-        if spent > MAX_TERM_PRODUCTS:
-            raise NoExactForm("the closed form is too large; use fewer symbols, a smaller graph, or digits")
+        if spent > _MAX_TERM_PRODUCTS:
+            raise NoExactForm(_TOO_LARGE)
         return left * right
 
-    factors, rows = map(list, zip(*map(_cleared, matrix), strict=True))
     pivots = [factors[0] ** 0]
     for k, top in enumerate(rows):
         for row in rows[k + 1 :]:

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import accumulate
 from operator import mul
 
-from fadeout.models.network import Network
+from flint import arb
+
+from fadeout.models.network import Network, Source
 from fadeout.numeric.fields import Field, Number
 from fadeout.numeric.formula import Formula
 
@@ -31,9 +34,9 @@ class Pressure:
     """The sum Σ β w x over the arcs into a node: an infection rate, or the linear part of a chance."""
 
     def __init__(self, field: Field, network: Network, infection: Formula) -> None:
-        self.zero, self.one = field.of(0), field.of(1)
-        strengths = [field.of(infection * weight) for weight in network.weights]
-        self.sources = [[(j, strengths[kind], count) for j, kind, count in row] for row in network.sources]
+        self.network, self.zero, self.one = network, field.of(0), field.of(1)
+        self.strengths = [field.of(infection * weight) for weight in network.weights]
+        self.sources = [[(j, self.strengths[kind], count) for j, kind, count in row] for row in network.sources]
 
     def value(self, i: int, x: Sequence[Number]) -> Number:
         return sum((count * strength * x[j] for j, strength, count in self.sources[i]), self.zero)
@@ -55,6 +58,22 @@ class Contacts(Pressure):
                 missed, caught = repeated((missed, caught), count)
             escape, hit = escape * missed, hit + escape * caught
         return escape, hit
+
+    def all_chances(self, x: Sequence[Number]) -> list[Chances]:
+        """``chances`` for every class. On balls, sums of logarithms make a dense graph quicker."""
+        if not isinstance(self.one, arb) or len(self._contacts[0]) * 2 > sum(map(len, self.sources)):
+            return [self.chances(i, x) for i in range(len(x))]
+        distinct, rows = self._contacts
+        logs = [count * (-strength * x[j]).log1p() for j, strength, count in distinct]
+        totals = [sum(map(logs.__getitem__, row), self.zero) for row in rows]
+        return [(log.exp(), -log.expm1()) if log.is_finite() else self.chances(i, x) for i, log in enumerate(totals)]
+
+    @cached_property
+    def _contacts(self) -> tuple[list[tuple[int, Number, int]], list[list[int]]]:
+        """The distinct sources, and each class's sources as positions among them."""
+        places: dict[Source, int] = {}
+        rows = [[places.setdefault(source, len(places)) for source in row] for row in self.network.sources]
+        return [(j, self.strengths[kind], count) for j, kind, count in places], rows
 
     def value(self, i: int, x: Sequence[Number]) -> Number:
         return self.chances(i, x)[1]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from operator import mul
 
 from flint import arb, fmpq
 
@@ -13,7 +14,7 @@ from fadeout.errors import LimitError
 from fadeout.graphs.perron import Rows
 from fadeout.graphs.spectral import graph_spectral_radius, radius_of_rows
 from fadeout.models.discrete.rules import INFECTED, SUSCEPTIBLE, Moves, Rules, complement
-from fadeout.models.exposure import Contacts, Pressure
+from fadeout.models.exposure import Chances, Contacts, Pressure
 from fadeout.models.fixed_point import FixedPoint
 from fadeout.models.network import network
 from fadeout.numeric.arithmetic import Unsettled
@@ -21,7 +22,7 @@ from fadeout.numeric.evaluation import NoExactForm
 from fadeout.numeric.fields import INFINITY, Balls, Field, Number
 from fadeout.numeric.formula import Formula
 
-MAX_UPDATES = 60_000_000
+MAX_UPDATES = 150_000_000
 _MAX_FRACTION_BITS = 2_000_000
 _MAX_TERMS = 20_000
 
@@ -39,15 +40,27 @@ class MeanField:
 
     def trajectory(self, field: Field, t: int) -> Laws:
         contacts, moves = Contacts(field, self.network, self.rules.infection), self.rules.moves(field)
-        work = t * sum(12 + sum(count.bit_length() for _, _, count in row) for row in self.network.sources)
+        work = t * sum(40 + sum(count.bit_length() for _, _, count in row) for row in self.network.sources)
         if work * (max(1, field.bits / 400) if isinstance(field, Balls) else 1) > MAX_UPDATES:
             raise LimitError(f"{t:,} steps of the mean-field map are past the limit; ask for fewer, or for endemic")
         laws: Laws = [[field.of(p) for p in (1 - x, x, 0)[: self.rules.kinds]] for x in self.first]
         for _ in range(t):
             x = [law[INFECTED] for law in laws]
             self._require_tractable(x)
-            laws = [_next_law(moves, node, laws[i], contacts.chances(i, x)) for i, node in enumerate(self.nodes)]
+            steps = zip(self.nodes, laws, contacts.all_chances(x), strict=True)
+            laws = [self._next_law(moves, *step) for step in steps]
         return laws
+
+    def _next_law(self, moves: Moves, node: int, law: Sequence[Number], chances: Chances) -> list[Number]:
+        rows = [moves(node, state, chances) for state in range(len(law))]
+        found: list[Number] = [sum(map(mul, law, column)) for column in zip(*rows, strict=True)]
+        if isinstance(found[0], arb):
+            # These equal forms use each ball once, which keeps radii from growing, but they can cancel.
+            if self.rules.reinfects:
+                stays = moves(node, INFECTED, (arb(1), arb(0)))[INFECTED]
+                found[INFECTED] = min(found[INFECTED], 1 - chances[0] * (1 - stays * law[INFECTED]), key=arb.rad)
+            found[SUSCEPTIBLE] = min(found[SUSCEPTIBLE], arb(1) - sum(found[INFECTED:]), key=arb.rad)
+        return found
 
     def _require_tractable(self, x: Sequence[Number]) -> None:
         if isinstance(x[0], arb):
@@ -106,14 +119,3 @@ def threshold_ratio(rules: Rules, field: Field) -> Number:
     recoveries = [field.of(rules.recovery(node)) for node in mean_field.nodes]
     scaled = [{j: entry / recovery for j, entry in row.items()} for row, recovery in zip(rows, recoveries, strict=True)]
     return radius_of_rows(scaled, field)
-
-
-def _next_law(moves: Moves, node: int, law: Sequence[Number], chances: tuple[Number, Number]) -> list[Number]:
-    rows = [moves(node, state, chances) for state in range(len(law))]
-    found: list[Number] = [
-        sum(p * move for p, move in zip(law, column, strict=True)) for column in zip(*rows, strict=True)
-    ]
-    # The chances sum to 1, and using that keeps the balls from growing.
-    if isinstance(found[0], arb):
-        found[SUSCEPTIBLE] = min(found[SUSCEPTIBLE], arb(1) - sum(found[INFECTED:]), key=arb.rad)
-    return found

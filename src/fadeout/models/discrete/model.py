@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from fadeout.chains.discrete_law import ExtinctionSteps, at_step, whole_steps
+from fadeout.chains.discrete_law import ExtinctionSteps, padded, whole_steps
 from fadeout.errors import InputError
 from fadeout.graphs.graph import Graph, positions
 from fadeout.models import fixed_point
@@ -53,7 +53,7 @@ class DiscreteEpidemic:
         from fadeout.models.discrete.exact import Marginals
 
         steps, kind, marginals = whole_steps(t), self._kind(state), Marginals(self._rules, self._start(start_nodes))
-        compute = at_step(steps, lambda field: marginals.values(field, steps, kind))
+        compute = padded(steps.bit_length(), lambda field: marginals.values(field, steps, kind))
         return self._per_node(compute, marginals.members, average, digits, exact, _POWERS)
 
     def distance(self, t: Any, *, digits: int | None = None, exact: bool = False) -> Value:
@@ -61,7 +61,7 @@ class DiscreteEpidemic:
         from fadeout.models.discrete.mixing import mixing
 
         steps, chain = whole_steps(t), mixing(self._rules)
-        return evaluate(at_step(steps, lambda field: chain.distance(field, steps)), digits, exact, _POWERS)
+        return evaluate(padded(steps.bit_length(), lambda field: chain.distance(field, steps)), digits, exact, _POWERS)
 
     def mixing_time(self, epsilon: Any = "1/4", *, digits: int | None = None, exact: bool = False) -> Value:
         """The least t with ``distance(t)`` ≤ epsilon."""
@@ -95,9 +95,8 @@ class DiscreteEpidemic:
         """What the mean-field map gives for ``marginals``."""
         steps, kind, mean_field = whole_steps(t), self._kind(state), MeanField(self._rules, self._start(start_nodes))
 
-        def compute(field: Field) -> list[Number]:
-            return [law[kind] for law in mean_field.trajectory(field, steps)]
-
+        # Balls can lose about a bit a step.
+        compute = padded(min(steps, 256), lambda f: [law[kind] for law in mean_field.trajectory(f, steps)])
         return self._per_node(compute, mean_field.network.members, average, digits, exact, "the mean-field map")
 
     def linearised(
@@ -108,7 +107,7 @@ class DiscreteEpidemic:
         Without vaccination they bound both ``marginals`` and ``mean_field`` from above.
         """
         steps, mean_field = whole_steps(t), MeanField(self._rules, self._start(start_nodes))
-        compute = at_step(steps, lambda field: mean_field.linearised(field, steps))
+        compute = padded(steps.bit_length(), lambda field: mean_field.linearised(field, steps))
         return self._per_node(compute, mean_field.network.members, average, digits, exact, "the linearised map")
 
     def endemic(self, *, average: bool = False, digits: int | None = None, exact: bool = False) -> Any:

@@ -13,6 +13,7 @@ from flint import arb
 
 from fadeout.chains.discrete_chain import is_zero
 from fadeout.chains.discrete_search import proved_sign
+from fadeout.chains.discrete_solve import fraction_matrix
 from fadeout.errors import LimitError
 from fadeout.graphs.graph import arcs
 from fadeout.graphs.perron import Rows, dense
@@ -22,9 +23,10 @@ from fadeout.models.discrete.rules import IMMUNE, INFECTED, SUSCEPTIBLE
 from fadeout.models.exposure import Contacts
 from fadeout.numeric.arithmetic import Unsettled
 from fadeout.numeric.context import working_precision
-from fadeout.numeric.evaluation import require_balls
-from fadeout.numeric.fields import Balls, Field, Number, between
+from fadeout.numeric.evaluation import NoExactForm
+from fadeout.numeric.fields import Balls, Field, NotRational, Number, Rationals, between
 from fadeout.numeric.formula import Formula
+from fadeout.numeric.rationals import to_fraction
 
 MAX_ORDER = 5000
 MAX_BALL_ORDER = 80
@@ -46,10 +48,11 @@ def multiplier(mean_field: MeanField, field: Field) -> Number:
     if rules.reinfects:
         return radius_of_rows(_jacobian(mean_field, field, _class_layout(mean_field)), field)
     layout = _full_layout(mean_field, MAX_BALL_ORDER, "the digits of the multiplier are")
-    field = require_balls(field, "the multiplier")
+    if not isinstance(field, Balls):
+        return field.of(_exact_multiplier(mean_field, layout))
     order = len(layout) * (rules.kinds - 1)
     bits = field.bits * (2 + order.bit_length())
-    if order**3 * field.bits * bits > _MAX_BALL_WORK:
+    if (order**3 + 5000) * field.bits * bits > _MAX_BALL_WORK:
         raise LimitError("the multiplier to this many digits is past the limit; ask for fewer")
     with working_precision(bits):
         return _radius_by_squaring(_jacobian(mean_field, Balls(bits), layout), field.bits)
@@ -123,6 +126,27 @@ def _jacobian(mean_field: MeanField, field: Field, layout: Sequence[tuple[int, l
                 row[width * j] = row.get(width * j, 0) + response * count * slopes[k]
             rows.append({j: entry for j, entry in row.items() if not is_zero(entry)})
     return rows
+
+
+def _exact_multiplier(mean_field: MeanField, layout: Sequence[tuple[int, list[Arc]]]) -> Formula:
+    """Where J is rational, and its largest eigenvalue is rational or the root of a quadratic."""
+    refusal = NoExactForm("the multiplier has no fraction or closed form here; ask for digits")
+    try:
+        polynomial = fraction_matrix(_jacobian(mean_field, Rationals(), layout)).charpoly().numer()
+    except NotRational:
+        raise refusal from None
+    best, others = Formula.of(0), []
+    for factor, _ in polynomial.factor()[1]:
+        if factor.degree() > 2:
+            others += [abs(root) for root, _ in factor.complex_roots()]
+            continue
+        c, b, *_ = (to_fraction(part) / int(factor.leading_coefficient()) for part in factor.coeffs())
+        text = "Abs(c)" if factor.degree() == 1 else "sqrt(c)" if b * b < 4 * c else "(Abs(b) + sqrt(b**2 - 4*c))/2"
+        modulus = Formula.parse(text, b=b, c=c)
+        best = modulus if (modulus - best).sign() > 0 else best
+    if not all(modulus < Balls(128).of(best) for modulus in others):
+        raise refusal
+    return best
 
 
 def _radius_by_squaring(rows: Rows, squarings: int) -> Number:
