@@ -16,11 +16,12 @@ from operator import mul
 from flint import acb, arb, arb_mat, arb_poly
 
 from fadeout.errors import LimitError
-from fadeout.graphs.perron import dense, multiplier
+from fadeout.graphs.perron import Rows, dense, multiplier
 from fadeout.models.localities.drift import Drift, drift
 from fadeout.models.localities.kinds import Start
 from fadeout.models.localities.process import Process
 from fadeout.numeric.arithmetic import Unsettled
+from fadeout.numeric.context import working_precision
 from fadeout.numeric.fields import Balls, Number, between, plus_or_minus
 
 MAX_PRODUCTS = 100_000_000
@@ -59,17 +60,22 @@ def mean_cases(process: Process, field: Balls, time: Number) -> Number:
 def branching_mean(process: Process, field: Balls) -> Number:
     """The mean extinction time below threshold."""
     field.method = "Taylor steps on the survival equations, with a proved error"
-    rows = process.kinds.rows(process.between / process.recovery, process.within / process.recovery, field)
-    found = drift(rows)
-    if found is None or _work(rows, found, field) > MAX_PRODUCTS:
+    rates = (process.between / process.recovery, process.within / process.recovery)
+    found = drift(process.kinds.rows(*rates, field))
+    if found is None:
         raise LimitError(_TOO_SLOW)
-    reach = process.cases * found.heaviest
-    tolerance = (field.tolerance() * 2**20 * found.margin**2 / reach).mid()
-    if not tolerance > field.tolerance() / 2**8:
-        # The rounding of the first steps would swamp the tolerance.
-        if tolerance < arb(2) ** (-2 * field.bits):
-            raise Unsettled
-        tolerance = field.tolerance() / 2**8
+    # An error in s is multiplied by the first cases, and lasts for about 1/margin.
+    lost = int(float((process.cases * found.heaviest / found.margin**2).log_base(2)))
+    inner = Balls(field.bits + lost + 8)
+    with working_precision(inner.bits):
+        rows = process.kinds.rows(*rates, inner)
+        if _work(rows, found, inner) > MAX_PRODUCTS:
+            raise LimitError(_TOO_SLOW)
+        return _integrated(process, rows, found, inner) / inner.of(process.recovery)
+
+
+def _integrated(process: Process, rows: Rows, found: Drift, field: Balls) -> Number:
+    reach, tolerance = process.cases * found.heaviest, field.tolerance() * 2**16
     times_matrix = multiplier(rows)
     alive, error, total = [arb(1)] * len(rows), arb(0), arb(0)
     while (size := _norm(alive, found)) > tolerance:
@@ -82,7 +88,7 @@ def branching_mean(process: Process, field: Balls) -> Number:
         ends = [line(step) for line in lines]
         alive = [end.mid() for end in ends]
         error = error * (-found.margin * step / 2).exp() + step * defect + _norm((end.rad() for end in ends), found)
-    return (total + between(0, reach * (size + error) / found.margin)) / field.of(process.recovery)
+    return total + between(0, reach * (size + error) / found.margin)
 
 
 def _taylor_step(
@@ -104,7 +110,7 @@ def _taylor_step(
     for _ in range(8):
         step = step.mid()
         missed = _norm((defect(arb(0, step)) for defect in defects), found)
-        if missed < 2**10 * tolerance:
+        if missed < 2**6 * tolerance:
             return lines, step, missed
         step *= 0.75
     raise Unsettled
@@ -135,7 +141,7 @@ def _cost(field: Balls) -> float:
     return float(max(1.0, field.bits / 256) ** 1.5)
 
 
-def _work(rows: list[dict[int, Number]], found: Drift, field: Balls) -> float:
+def _work(rows: Rows, found: Drift, field: Balls) -> float:
     order = 10 + field.bits / 5
     steps = 20 + 3 * field.bits / (order * float(found.margin))
     return steps * order * (len(rows) * (order + 10) + sum(map(len, rows))) * _cost(field)

@@ -19,7 +19,12 @@ from fadeout.models.localities import levels
 from fadeout.models.localities.drift import Drift, drift
 from fadeout.models.localities.lattice import fits, lattice, states, too_large
 from fadeout.models.localities.process import Process
+from fadeout.numeric.arithmetic import Unsettled
+from fadeout.numeric.context import working_precision
 from fadeout.numeric.fields import Balls, Number, between
+
+_EXTRA_BITS = 40
+"""The chance of passing the cut is solved to an absolute accuracy, and then multiplied by a long time."""
 
 
 def truncated_mean(process: Process, field: Balls) -> Number:
@@ -36,14 +41,17 @@ def truncated_mean(process: Process, field: Balls) -> Number:
         top = top if process.ceiling is None else min(top, process.ceiling)
         if not fits(process, top):
             raise too_large(process)
-        mean, doubt = _enclosure(process, field, top)
-        gained = -float((doubt / mean).upper().log_base(2)) if doubt is not None else None
+        with working_precision(field.bits + _EXTRA_BITS):
+            mean, doubt = _enclosure(process, Balls(field.bits + _EXTRA_BITS), top)
+        gained = None if doubt is None else -float((doubt / mean + arb(2) ** (-2 * wanted)).upper().log_base(2))
         if gained is not None and gained >= wanted:
             field.method = f"the chain up to {top} cases, with a proved bound on the rest"
             return mean + between(0, doubt)
+        if top == process.ceiling:
+            raise Unsettled
         following = _raised(process, top, 4)
         if gained is not None and earlier is not None and gained > earlier[1] > 0:
-            needed = top + 1 + int((wanted - gained) * (top - earlier[0]) / (gained - earlier[1]))
+            needed = top + 1 + int((wanted + 3 - gained) * (top - earlier[0]) / (gained - earlier[1]))
             if states(process, top) > 2000 and not fits(process, min(needed * 2 // 3, process.ceiling or needed)):
                 raise too_large(process)
             following = needed if needed <= _raised(process, top, 16) else following
@@ -75,8 +83,12 @@ def _enclosure(process: Process, field: Balls, top: int) -> tuple[Number, Number
     if not likeliest < 1:
         return 0, None
     way_back = tail.heaviest / (tail.margin * field.of(process.recovery))
-    doubt = chain.from_start(field, chances).abs_upper() * (way_back + longest) / (1 - likeliest)
-    return chain.from_start(field, times), doubt
+    chance, mean = chain.from_start(field, chances), chain.from_start(field, times)
+    factor = (way_back + longest) / (1 - likeliest)
+    if not chance > 0 and not chance.rad() * factor < mean * arb(2) ** (_EXTRA_BITS - field.bits):
+        # The solver's own error is now the doubt, and a higher cut would not lessen it.
+        raise Unsettled
+    return mean, chance.abs_upper() * factor
 
 
 def _tail_drift(process: Process, field: Balls, first: int) -> Drift | None:

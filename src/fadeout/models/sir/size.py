@@ -75,6 +75,8 @@ class OutbreakSize:
             chances, unknown = _likely_chances(self._population, field)
             widest = self._population.susceptible
             mean = sum(k * chance for k, chance in enumerate(chances)) + unknown * widest
+            if not isinstance(field, Balls):
+                return sum(k * k * chance for k, chance in enumerate(chances)) - mean * mean
             return sum((k - mean) * (k - mean) * chance for k, chance in enumerate(chances)) + unknown * widest**2
 
         return evaluate(compute, digits, exact, METHOD)
