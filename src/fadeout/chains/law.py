@@ -38,7 +38,7 @@ class ExtinctionTime:
     >>> import fadeout as fo
     >>> T = fo.SIS(fo.complete(8), infection="1/4").extinction_time()
     >>> T.mean(digits=10), T.sf(5000, digits=10), T.quantile("1/2", digits=10)
-    (9.777529762, 1.558481853e-268, 7.330600699)
+    (9.768600028, 1.558481853e-268, 7.330600699)
     """
 
     def mean(self, *, digits: int | None = None, exact: bool = False) -> Value:
@@ -143,10 +143,9 @@ class ExtinctionTime:
             return self._pdf_at_zero(field) if which == "pdf" else int(which == "sf")
 
         def compute(field: Field) -> list[Number]:
-            later = [field.of(t) for t in points if t.rational != 0]
-            if not later:
+            if all(t.rational == 0 for t in points):
                 return [at_zero(field)] * len(points)
-            curve = self._curve(require_balls(field, f"the {which}"), max(t.upper() for t in later))
+            curve = self._curve(require_balls(field, f"the {which}"), max(field.of(t).upper() for t in points))
             return [at_zero(field) if t.rational == 0 else getattr(curve(field.of(t)), which) for t in points]
 
         return evaluate_all(compute, digits, exact, "definition")

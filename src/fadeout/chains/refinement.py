@@ -176,7 +176,7 @@ def _level_blocks(chain: Chain, matrix: Any) -> list[tuple[slice, Any]]:
 def _rough_solver(chain: Chain, jumps: Any) -> Callable[[Array, float], Array]:
     """Solves x = b + jumps x in doubles, to about a relative tolerance."""
     size = chain.size
-    if size <= 600 or (jumps.nnz < 10 * size and size * chain.band_order[1] ** 2 < 4e8 + 4e4 * size):
+    if size <= 600 or (jumps.nnz < 10 * size and _fills_little(size, chain.band_order[1])):
         try:
             factors = linalg.splu(sparse.csc_array(sparse.eye_array(size) - jumps), permc_spec="MMD_AT_PLUS_A")
         except RuntimeError:
@@ -204,6 +204,11 @@ def _rough_solver(chain: Chain, jumps: Any) -> Callable[[Array, float], Array]:
             return _finite(sweep(y) * scale)
 
     return solve
+
+
+def _fills_little(size: int, band: int) -> bool:
+    """Narrow chains and two-dimensional lattices have cheap LU factors, and are where Krylov methods stall."""
+    return size * band**2 < 4e8 or (band**2 <= 4 * size and size <= 500_000)
 
 
 def _finite(vector: Array) -> Array:

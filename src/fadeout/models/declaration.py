@@ -88,14 +88,21 @@ def required(value: Any, name: str) -> Any:
 
 def law_quantities(of: str = "law") -> tuple[Quantity, ...]:
     """The verbs that every continuous extinction time has, on the subject's attribute ``of``."""
+
+    def over_time(name: str, meaning: str) -> Quantity:
+        def column(subject: Any, times: Sequence[Any], *, digits: int | None, exact: bool) -> Sequence[Value]:
+            return getattr(subject, of)._at_times(name, times, digits, exact)
+
+        return Quantity(name, meaning, verb(name, of), at="the time t", column=("at", column))
+
     return (
         Quantity("mean", "mean extinction time E[T]", verb("mean", of)),
         Quantity("variance", "variance of T", verb("variance", of)),
         Quantity("moment", "raw moment E[T^k]", verb("moment", of), at="the order k"),
         Quantity("laplace", "Laplace transform E[exp(-sT)]", verb("laplace", of), at="s, real or such as 1+2j"),
-        Quantity("cdf", "P(T <= t)", verb("cdf", of), at="the time t"),
-        Quantity("sf", "P(T > t)", verb("sf", of), at="the time t"),
-        Quantity("pdf", "density of T", verb("pdf", of), at="the time t"),
+        over_time("cdf", "P(T <= t)"),
+        over_time("sf", "P(T > t)"),
+        over_time("pdf", "density of T"),
         Quantity("quantile", "the time t with P(T <= t) = p", verb("quantile", of), at="the probability p"),
         Quantity("decay-rate", "the rate at which P(T > t) falls in the end", verb("decay_rate", of)),
         Quantity(

@@ -43,7 +43,7 @@ def value(tree: Tree, bindings: Mapping[str, Any] | None = None) -> Any:
 
 
 def unvalued(name: str) -> InputError:
-    return InputError(f"{name[:40]} has no value: give a number, or ask for the exact closed form (--exact)")
+    return InputError(f"{name[:40]} has no value: give a number; a symbol serves only in a closed form (--exact)")
 
 
 def sign(number: Any) -> int:
@@ -147,6 +147,8 @@ def _factorial(number: Any) -> Any:
         raise Undefined("it takes the factorial of a negative integer")
     if _is_integer(number) and number <= _MAX_EXACT_ARGUMENT:
         return fmpq(fmpz.fac_ui(int(number)))
+    if abs(number) > MAX_POWER_BITS:
+        raise LimitError("the argument of factorial is too large")
     return arb(number + 1).gamma()
 
 

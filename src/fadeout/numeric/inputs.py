@@ -121,7 +121,7 @@ def _convert(value: Any) -> Formula:
 
 
 def _check_magnitude(formula: Formula) -> None:
-    with working_precision(64):
+    with working_precision(2 * arithmetic.MAX_POWER_BITS.bit_length()):
         try:
             size = abs(arb(arithmetic.value(formula.tree)))
         except arithmetic.Unsettled:
