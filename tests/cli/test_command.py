@@ -137,6 +137,11 @@ def test_simulate_against_and_plot_are_wired_in(fadeout, tmp_path):
     assert "<svg" in (tmp_path / "means.svg").read_text()
 
 
+def test_a_law_is_drawn_without_points(fadeout, tmp_path):
+    status, out, _ = fadeout("sis complete:1 --infection 0 --get cdf --digits 3 --workers 1 --plot law.svg")
+    assert (status, out.split()[-2:], (tmp_path / "law.svg").exists()) == (0, ["5.3", "0.995"], True)
+
+
 def test_a_small_command_loads_nothing_heavy():
     loaded = process("sir --r0 2", PYTHONPROFILEIMPORTTIME="1").stderr.replace("|", " ").split()
     assert "flint" in loaded

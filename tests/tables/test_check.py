@@ -109,8 +109,9 @@ def test_each_second_method_agrees_with_its_evaluator(model, graph, options, met
     assert right_digits(Decimal(query.answer(30).text), Decimal(text), 30) == 30
 
 
-def test_the_plain_series_has_no_opinion_on_a_rate_that_rises_again():
-    assert second_opinion(Query.of("birth-death", infection="1/10 + n/10^6"), 20) is None
+@pytest.mark.parametrize("rate", ["1/10 + n/10^6", "1/2 + 1000/(1 + ((n - 3000)/300)^8)"])
+def test_the_plain_series_has_no_opinion_on_a_rate_that_rises_again(rate):
+    assert second_opinion(Query.of("birth-death", infection=rate), 20) is None
 
 
 @given(st.decimals(1, 9, places=12), st.integers(-(10**9), 10**9), st.integers(-900, 900))
@@ -160,6 +161,11 @@ def test_infinite_and_complex_values(graded):
     text = "at,laplace\n1j,0.500-0.500j\n1j,0.500+0.500j\n1j,0.500\n"
     report = graded(text, model="sis", graph="complete:1", infection=1)
     assert [grade.verdict for grade in report.grades] == ["right", "wrong", "wrong"]
+
+
+def test_a_value_past_the_range_of_decimals_passes(tmp_path):
+    fo.table("sir", r0="1e30", get="escaped", digits=5).save(tmp_path / "tiny.csv")
+    assert fo.check_table(tmp_path / "tiny.csv")
 
 
 def test_a_spreadsheet_error_does_not_hide_its_row(graded):

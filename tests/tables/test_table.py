@@ -75,7 +75,7 @@ def test_a_job_that_kills_its_worker_fails_alone():
     assert (results[0], type(results[1]), results[2]) == (1, fo.LimitError, 3)
 
 
-@pytest.mark.parametrize("text", ["1.2346e+800", "0.25000", "-1.0000e-7", "0.50000-1.2500e-9j"])
+@pytest.mark.parametrize("text", ["1.2346e+800", "0.25000", "-1.0000e-7", "1.0000e+" + "9" * 25, "0.50000-1.2500e-9j"])
 def test_a_value_read_back_prints_the_same_and_encloses_its_roundings(text):
     value = value_of(Cell("sis", "mean", {}, 5, text, "certified", "m"))
     lower, upper = getattr(value, "enclosure", None) or value.real.enclosure

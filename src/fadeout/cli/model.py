@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fadeout.cli import console
-from fadeout.errors import InputError
+from fadeout.errors import InputError, LimitError
 from fadeout.models.grid import Grid
 from fadeout.numeric import inputs
 from fadeout.tables import formats
@@ -17,6 +17,9 @@ from fadeout.tables.running import BRIEF_SECONDS, Runner
 from fadeout.tables.spec import DEFAULT_DIGITS, Spec, accuracy
 from fadeout.tables.table import computed
 
+_CURVES = {"cdf", "sf", "pdf", "pmf"}
+_CURVE_STEPS = 50
+_MOST_WHOLE_POINTS = 500
 _REPORT_FORMATS = ("text", "csv", "json", "markdown")
 
 
@@ -45,6 +48,8 @@ def answer(model: str, parameters: Mapping[str, Any], choices: Choices) -> int:
     format = formats.format_of(choices.output or "") if choices.format is None else formats.format_named(choices.format)
     _check(choices, format)
     grid = Grid.of(model, choices.graph or None, parameters, choices.get or None, choices.at or None, choices.directed)
+    if choices.plot is not None and not grid.points and _CURVES.intersection(grid.quantities):
+        grid = replace(grid, points=(_span_of_law(grid),))
     spec = Spec(grid, accuracy(choices.digits, choices.exact, DEFAULT_DIGITS))
     runner = Runner(choices.workers, progress=True, head_start=BRIEF_SECONDS)
     table, estimates = None, None
@@ -91,6 +96,19 @@ def _check(choices: Choices, format: str) -> None:
 
         check_plot_path(choices.plot)
         console.check_writable(choices.plot)
+
+
+def _span_of_law(grid: Grid) -> str:
+    """A range of points up to the largest 99.5% quantile in the sweep."""
+    queries = replace(grid, quantities=("quantile",), points=("0.995",)).queries()
+    ends = [query.answer(2).value for query in queries]
+    if "inf" in map(str, ends):
+        raise LimitError("the epidemic may never end, so give the points to draw with --at")
+    last = str(max(ends) or 1)
+    if any(quantity.name == "pmf" for quantity in queries[0].declaration.quantities):
+        whole = inputs.count(f"ceiling({last})", "the last point")
+        return f"0..{whole}:{whole // _MOST_WHOLE_POINTS + 1}"
+    return f"0..{last}:{last}*{1 / _CURVE_STEPS}"
 
 
 def _simulate(spec: Spec, choices: Choices, format: str) -> tuple[str, int, list[Any]]:

@@ -29,7 +29,7 @@ _TEXT_OPTIONS = {
     "digits": ("D", f"Significant digits, correctly rounded. [default: {DEFAULT_DIGITS}]"),
     "format": ("FORMAT", f"{', '.join(SUFFIXES)}. [default: by the suffix of --output, else text]"),
     "output": ("FILE", "Write the result to this file."),
-    "plot": ("FILE", "Also draw the sweep, as .png, .svg or .pdf."),
+    "plot": ("FILE", "Also draw the sweep, as .png, .svg or .pdf. For cdf, sf, pdf or pmf, --at may be left out."),
     "against": ("FORMULA", "Check a formula for the quantity. N is the graph's size; parameters go by their names."),
     "simulate": ("RUNS", "Estimate the quantity from this many runs, and compare it with the exact value."),
     "seed": ("S", "The seed of --simulate."),

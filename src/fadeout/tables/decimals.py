@@ -69,21 +69,22 @@ def value_of(cell: Cell) -> Value:
     """The number that a cell's text stands for. Its enclosure is what correct rounding implies."""
     if cell.digits is None:
         return _exact_value(cell.text)
-    parts = decimal_parts(cell.text)
-    if parts is None:
+    if cell.text == "inf":
         infinite = (mp.inf, mp.inf)
         return make_result(mp.inf, cell.text, cell.digits, cell.status, infinite, cell.method)  # type: ignore[arg-type]
     texts = re.split("(?<=[0-9])(?=[-+])", cell.text.removesuffix("j"))
-    results = [_result(text.removeprefix("+"), part, cell) for text, part in zip(texts, parts, strict=True)]
+    results = [_result(text.removeprefix("+"), cell) for text in texts]
     return results[0] if len(results) == 1 else ComplexResult(*results)
 
 
-def _result(text: str, part: Decimal, cell: Cell) -> Result:
+def _result(text: str, cell: Cell) -> Result:
     assert cell.digits is not None
-    with working_precision(4 * cell.digits + 96):
-        ball = arb(text)
-        if cell.status != "exact" and part:
-            ball += plus_or_minus(arb(10) ** fmpz(part.adjusted() + 1 - cell.digits) / 2)
+    figures, _, exponent = text.partition("e")
+    with working_precision(4 * (cell.digits + len(exponent)) + 96):
+        ball = arb(figures)
+        if cell.status != "exact" and text != "0":
+            ball += plus_or_minus(arb(10) ** (Decimal(figures).adjusted() + 1 - cell.digits) / 2)
+        ball *= arb(10) ** fmpz(exponent.lstrip("+") or 0)
         ends = to_mpf(ball.lower()), to_mpf(ball.upper())
     return make_result(to_mpf(ball), text, cell.digits, cell.status, ends, cell.method)  # type: ignore[arg-type]
 

@@ -115,7 +115,9 @@ def _compared(entry: Entry, cell: Cell, enough: int | None) -> dict[str, Any]:
         entry.digits if isinstance(entry.digits, int) else written_digits(entry.text) if claimed else _FORMULA_DIGITS
     )
     if true is None or entry.text.lower() in _INFINITE:
-        return {"verdict": "right" if true is None and entry.text.lower() in _INFINITE else "wrong"}
+        # An exponent may also be too long for a Decimal.
+        spelled = "inf" if entry.text.lower() in _INFINITE else entry.text.lower()
+        return {"verdict": "right" if spelled == cell.text else "wrong"}
     if claimed is None:
         try:
             claimed = decimal_parts(str(evaluate_formula(_formula(entry.text), given, False)))

@@ -18,6 +18,7 @@ from fadeout.numeric.parser import Tree
 
 _MAX_TERMS = 20_000
 _MAX_POPULATION = 200
+_FAR_STATES = [int(1.1**k) for k in range(200)] + [10**k for k in range(9, 40)]
 
 
 class NotCovered(Exception):
@@ -108,7 +109,7 @@ def _birth_death(query: Query, mp: Any) -> Any:
         increment, weight, n = increment + weight / n, weight * ratio(n), n + 1
         if n > start + _MAX_TERMS:
             raise NotCovered
-    if any(ratio(1 << n.bit_length() + doublings) >= 1 for doublings in range(80)):
+    if any(ratio(far) >= 1 for far in _FAR_STATES if far > n):
         raise NotCovered  # the terms may rise again
     total = increment
     for n in range(start - 1, 0, -1) if query.quantity == "mean" else ():
