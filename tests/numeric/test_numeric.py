@@ -26,8 +26,24 @@ def value_of(text, digits):
 
 @pytest.mark.parametrize(
     "given",
-    [0.1, "0.1", "1/10", "1e-1", " .1 ", "10^-1", Fraction(1, 10), Decimal("0.1"), np.float64(0.1), np.float32(0.1)]
-    + [sympy.Rational(1, 10), sympy.Float(0.1), "sqrt(1/100)", "Sum(1/20, (j, 1, 2))", "1 − 0.9", "exp(0)/10"],
+    [
+        0.1,
+        "0.1",
+        "1/10",
+        "1e-1",
+        " .1 ",
+        "10^-1",
+        Fraction(1, 10),
+        Decimal("0.1"),
+        np.float64(0.1),
+        np.float32(0.1),
+        sympy.Rational(1, 10),
+        sympy.Float(0.1),
+        "sqrt(1/100)",
+        "Sum(1/20, (j, 1, 2))",
+        "1 − 0.9",
+        "exp(0)/10",
+    ],
 )
 def test_every_spelling_of_a_tenth_is_exact(given):
     assert inputs.real(given, "x").rational == Fraction(1, 10)
@@ -65,8 +81,16 @@ def test_bad_numbers_name_their_cause(given, cause):
 
 @pytest.mark.parametrize(
     "text",
-    ["9**9**9**9", "9**9**9", "1e999999999", "exp(exp(exp(100)))", "factorial(10**50)", "-" * 100 + "1", "1+" * 60000]
-    + ["Sum(Sum(1, (i, 1, 10**6)), (j, 1, 10**6))"],
+    [
+        "9**9**9**9",
+        "9**9**9",
+        "1e999999999",
+        "exp(exp(exp(100)))",
+        "factorial(10**50)",
+        "-" * 100 + "1",
+        "1+" * 60000,
+        "Sum(Sum(1, (i, 1, 10**6)), (j, 1, 10**6))",
+    ],
     ids=lambda text: text[:20],
 )
 def test_absurd_numbers_are_refused(text):
@@ -150,8 +174,16 @@ def test_balls_round_as_the_decimal_module_does_ties_and_zeros_included(top, bot
 
 @pytest.mark.parametrize(
     ("text", "digits", "printed"),
-    [("1/8", 2, "0.12"), ("3/8", 2, "0.38"), ("9.995", 3, "10.0"), ("12345", 3, "1.23e+4"), ("1/3e6", 2, "3.3e-7")]
-    + [("1/8 + 1e-200*pi", 2, "0.13"), ("sqrt(2)^2/16", 2, "0.12"), ("exp(100000)", 5, "2.8067e+43429")],
+    [
+        ("1/8", 2, "0.12"),
+        ("3/8", 2, "0.38"),
+        ("9.995", 3, "10.0"),
+        ("12345", 3, "1.23e+4"),
+        ("1/3e6", 2, "3.3e-7"),
+        ("1/8 + 1e-200*pi", 2, "0.13"),
+        ("sqrt(2)^2/16", 2, "0.12"),
+        ("exp(100000)", 5, "2.8067e+43429"),
+    ],
 )
 def test_printing(text, digits, printed):
     assert str(value_of(text, digits)) == printed

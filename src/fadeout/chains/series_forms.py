@@ -63,7 +63,11 @@ def tail_sum(ratio: Formula, first: int) -> tuple[Any, Any]:
     if len(upper) > len(lower):
         return sympy.oo, sympy.false
     converges = sympy.true if len(upper) < len(lower) else argument < 1
-    if len(upper) == len(lower) and converges != sympy.true and not (sum(lower) - sum(upper) - 1).is_nonpositive:
+    if (
+        len(upper) == len(lower)
+        and converges != sympy.true
+        and not (sympy.Add(*lower) - sympy.Add(*upper) - 1).is_nonpositive
+    ):
         raise NoExactForm(_NO_FORM)
     z = sympy.Dummy(positive=True)
     form = sympy.hyperexpand(sympy.hyper([*upper, 1], lower, z)).replace(sympy.exp_polar, sympy.exp)

@@ -172,9 +172,10 @@ class BirthDeath:
         if isinstance(self.infection, tuple):
             listed = _ListedRatio(self.infection, self.recovery)
             rates = Rates(death, self.tail / self.recovery, listed, len(self.infection), capacity=self.capacity)
-        elif self.infection is None or isinstance(self.infection, Formula):
-            total = self.infection * _N if self.birth is None else self.birth
-            ratio = self.infection / self.recovery if self.birth is None and self.death is None else total / death
+        elif self.infection is None:
+            rates = Rates(death, self.birth / death, capacity=self.capacity)
+        elif isinstance(self.infection, Formula):
+            ratio = self.infection / self.recovery if self.death is None else self.infection * _N / death
             rates = Rates(death, ratio, capacity=self.capacity)
         else:
             return self._function_law(death, start)

@@ -45,5 +45,5 @@ class SISTime(FiniteTime):
         else:
             with_hub = Fraction(count, size) if isinstance(start, int) else Fraction(hub in start)
             cases = [(with_hub, True, count - 1), (1 - with_hub, False, count)]
-            mean = sum(field.of(chance) * star_mean(field, size, tau, *state) for chance, *state in cases if chance)
+            mean = sum(field.of(p) * star_mean(field, size, tau, hub_on, k) for p, hub_on, k in cases if p)
         return mean / field.of(self._recovery)

@@ -78,14 +78,14 @@ def lumped_chain(graph: Graph, infection: Formula, recovery: NodeValues, start: 
                     pressure += counts[source].astype(np.int64) * (weight >> shift & (1 << width) - 1)
             add(infection * Fraction(1 << shift, denominator), pressure * (size - counts[c]), strides[c])
 
-    source, target, multiplier, label = map(np.concatenate, zip(*parts, strict=True))
+    sources, targets, multipliers, kinds = map(np.concatenate, zip(*parts, strict=True))
     level = np.asarray(level)[order]
     if isinstance(start, tuple):
         chosen = [sum(node in members for node in start) for members in classes.members]
         initial = {int(number[np.dot(chosen, strides)]): Fraction(1)}
     else:
         initial = _uniform_start(classes.sizes, strides, number, level, start)
-    return Chain(source, target, multiplier, label, list(labels), level, initial)
+    return Chain(sources, targets, multipliers, kinds, list(labels), level, initial)
 
 
 def _classes(graph: Graph, colours: Sequence[Formula] | None) -> Classes:

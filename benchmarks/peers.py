@@ -1,0 +1,110 @@
+"""The same work done without fadeout: the papers' recursions as plain mpmath loops, Storm, and EoN."""
+
+import random
+import tempfile
+from fractions import Fraction
+from pathlib import Path
+
+from mpmath import mp, mpf
+
+SPARE_DIGITS = 10
+
+
+def _rate(text, digits):
+    mp.dps = digits + SPARE_DIGITS
+    return mpf(Fraction(text).numerator) / Fraction(text).denominator
+
+
+def complete_loop(nodes, infection, digits):
+    """Equations (3) and (4) of van de Bovenkamp and Van Mieghem."""
+    tau, x, total = _rate(infection, digits), mpf(1), mpf(0)
+    for j in range(1, nodes + 1):
+        total += x / j
+        x = x * (nodes - j) * tau + 1
+    return total
+
+
+def star_loop(nodes, infection, digits, lost_digits):
+    """Their Appendix B. It subtracts, so it needs about as many spare digits as the answer has before the point."""
+    beta = _rate(infection, digits + lost_digits)
+    even_pivot, even_right, odd_pivot, fill = 1 + (nodes - 1) * beta, mpf(1), mpf(1), mpf(0)
+    odd_right = mpf(0)
+    for j in range(1, nodes):
+        carried = fill / (odd_pivot * even_pivot)
+        odd_right = 1 + j * (odd_right / odd_pivot - carried * even_right)
+        odd_pivot, up = j * (1 + beta), j * (nodes - j) * beta
+        fill = up * carried - j * beta
+        even_right = 1 + j * even_right / even_pivot + odd_right / odd_pivot
+        even_pivot = j + 1 + (nodes - j - 1) * beta - up / even_pivot + fill / odd_pivot
+    return even_right / even_pivot
+
+
+def birth_death_loop(start, digits):
+    """The S_n recursion for γ = 5/n, run backward."""
+    five, increment, total = _rate("5", digits), mpf(0), mpf(0)
+    for n in range(start + 4 * digits, 0, -1):
+        increment = (1 + five * increment) / n
+        if n <= start:
+            total += increment
+    return total
+
+
+def sir_loop(population, r0, digits):
+    """The chance of each final size, a row of the triangle at a time."""
+    rate, row, sizes = _rate(r0, digits), [mpf(1)], []
+    for infected in range(1, population + 1):
+        recover = 1 / (1 + rate * (population - infected) / population)
+        for active in range(len(row) - 2, -1, -1):
+            row[active] += recover * row[active + 1]
+        sizes.append(recover * row[0])
+        infect = 1 - recover
+        row = [mpf(0), *(infect * chance for chance in row)]
+    return sizes
+
+
+def complete_program(nodes, infection):
+    return (
+        f"ctmc\nmodule m\nk:[0..{nodes}] init {nodes};\n[] k>0 -> k:(k'=k-1);\n"
+        f'[] k>0 & k<{nodes} -> k*({nodes}-k)*({infection}):(k\'=k+1);\nendmodule\nlabel "out" = k=0;\n'
+    )
+
+
+def path_program(nodes, infection):
+    lines = ["ctmc", "const double x;" if infection == "x" else "", "module m"]
+    lines += [f"s{i}:[0..1] init 1;" for i in range(nodes)]
+    for i in range(nodes):
+        near = "+".join(f"s{j}" for j in (i - 1, i + 1) if 0 <= j < nodes)
+        lines += [f"[] s{i}=1 -> 1:(s{i}'=0);", f"[] s{i}=0 & {near}>0 -> ({near})*({infection}):(s{i}'=1);"]
+    return "\n".join([*lines, "endmodule", f'label "out" = {"+".join(f"s{i}" for i in range(nodes))}=0;\n'])
+
+
+def storm(program, numbers, solver, bisimulation):
+    """The mean time to reach "out". ``numbers`` is "exact", "symbolic" or "float"."""
+    import stormpy
+    from stormpy import environments
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.sm")
+        path.write_text(program)
+        parsed = stormpy.parse_prism_program(str(path), prism_compatibility=True)
+    properties = stormpy.parse_properties('T=? [F "out"]', parsed)
+    kind = {"exact": stormpy.Rational, "symbolic": stormpy.RationalFunction, "float": float}[numbers]
+    model = stormpy.build_model[kind](parsed, properties)
+    if bisimulation:
+        model = stormpy.transformations.perform_bisimulation(model, properties)
+    environment = environments.default(model)
+    if solver != "DEFAULT":
+        environment.solver.set_linear_equation_solver_type(getattr(environments.EquationSolverType, solver))
+    result = stormpy.model_checking(model, properties[0], only_initial_states=True, environment=environment)
+    return str(result.get_value(model.initial_states[0]))
+
+
+def eon(graph, infection, runs):
+    """Extinction times, and the number of events in all."""
+    import EoN
+    import numpy
+
+    random.seed(1)
+    numpy.random.seed(1)
+    clocks = [EoN.fast_SIS(graph, infection, 1, initial_infecteds=list(graph), tmax=1e9)[0] for _ in range(runs)]
+    return [clock[-1] for clock in clocks], sum(len(clock) - 1 for clock in clocks)
