@@ -64,6 +64,8 @@ def test_signs_that_are_evident():
 
 def test_an_assumption_chooses_a_branch():
     assert sign("Piecewise((x, x > 1), (0, True)) - x", "1 < x") == 0
+    assert sign("Piecewise((0, x/y >= 1), (x, True)) - x", "x < y") == 0
+    assert sign("Piecewise((x, x > 1), (0, True)) - x", "1 <= x") is None
 
 
 @pytest.mark.parametrize(

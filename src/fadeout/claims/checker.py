@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from fadeout.claims.comparison import Outcome, Values, compare, is_true
 from fadeout.claims.findings import Counterexample, Finding, counted, point_text
-from fadeout.claims.points import Point, breaks, points
-from fadeout.claims.statements import INFINITE, Comparison, numbers
+from fadeout.claims.points import Point, breaks, irregular_point, is_affordable, points
+from fadeout.claims.statements import Comparison, numbers
 from fadeout.claims.unknowns import Unknown
 from fadeout.errors import InputError
 from fadeout.numeric.formula import Formula
@@ -71,7 +71,7 @@ def judge(
     sides: tuple[str, str] = ("left side", "right side"),
     seconds: float | None = None,
 ) -> Finding:
-    """After ``seconds``, a case that has held at one point is tried at no more."""
+    """After ``seconds``, a case that has held at one point is tried only at an irregular one."""
     deadline = None if seconds is None else time.monotonic() + seconds
     digits = _enough_digits(cases, digits)
     tallies = []
@@ -100,12 +100,15 @@ def _enough_digits(cases: Sequence[Case], digits: int) -> int:
 
 def _try(case: Case, digits: int, deadline: float | None) -> _Tally:
     symbols, tally = case.symbols, _Tally(case)
-    tally.proved, residues = _symbolically(case) if symbols else (False, [None] * len(case.comparisons))
-    special = breaks([*case.assumptions, *(part.left - part.right for part in case.comparisons)])
-    # A proof is still tried at a few points: they show that both sides have a value, and check the closed form.
-    enough = POINTS_AFTER_A_PROOF if tally.proved else POINTS_FOR_A_SYMBOL * (len(symbols) + 1) + len(special)
+    residues: list[Formula | None] = [None] * len(case.comparisons)
+    formulas = [*case.assumptions, *(part.left - part.right for part in case.comparisons)]
+    special = breaks(formulas)
+    enough = POINTS_FOR_A_SYMBOL * (len(symbols) + 1) + len(special)
     invalid: InputError | None = None
-    for point in _admitted(case, special):
+    for point in points(symbols, special):
+        late = deadline is not None and time.monotonic() > deadline
+        if (late and tally.held and point != irregular_point(symbols)) or not _admits(case, point, formulas):
+            continue
         here = case.at(point)
         try:
             comparison, outcome = _at_point(here, [part and part.substitute(point) for part in residues], digits)
@@ -116,9 +119,13 @@ def _try(case: Case, digits: int, deadline: float | None) -> _Tally:
             tally.against = (here, comparison, outcome)
             break
         (tally.held if outcome.kind in _HELD else tally.passed_over).append(outcome)
+        # A closed form can cost far more than a value, so the simplest point has its say first.
+        if symbols and len(tally.held) + len(tally.passed_over) == 1:
+            tally.proved, residues = _symbolically(case)
+            # A proof is still tried at a few points: they show that both sides have a value, and test the closed form.
+            enough = POINTS_AFTER_A_PROOF if tally.proved else enough
         refusals = sum(skipped.kind == "unsettled" for skipped in tally.passed_over)
-        late = deadline is not None and time.monotonic() > deadline
-        if len(tally.held) >= enough or refusals >= MAX_REFUSALS * len(symbols) or late:
+        if len(tally.held) >= enough or refusals >= MAX_REFUSALS * len(symbols):
             break
     if invalid and not (tally.held or tally.passed_over or tally.against):
         raise invalid
@@ -127,10 +134,8 @@ def _try(case: Case, digits: int, deadline: float | None) -> _Tally:
     return tally
 
 
-def _admitted(case: Case, special: Sequence[Fraction]) -> Iterator[Point]:
-    for point in points(case.symbols, special):
-        if all(is_true(assumption.substitute(point)) for assumption in case.assumptions):
-            yield point
+def _admits(case: Case, point: Point, formulas: Sequence[Formula]) -> bool:
+    return all(is_true(part.substitute(point)) for part in case.assumptions) and is_affordable(point, formulas)
 
 
 def _symbolically(case: Case) -> tuple[bool, list[Formula | None]]:
@@ -140,8 +145,7 @@ def _symbolically(case: Case) -> tuple[bool, list[Formula | None]]:
     values, proved, residues = Values(case.unknowns), True, []
     for comparison in case.comparisons:
         written = values.written_out(comparison)
-        finite = written is not None and INFINITE not in written.margin.names
-        sign, residue = reduced(written.margin, case.assumptions) if written and finite else (None, None)
+        sign, residue = reduced(written.margin, case.assumptions) if written else (None, None)
         proved = proved and sign is not None and comparison.allows(sign)
         # After a proof the points must test the evaluator afresh.
         residues.append(residue if sign != 0 else None)

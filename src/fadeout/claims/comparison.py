@@ -28,8 +28,6 @@ MAX_SHOWN_DIGITS = 120
 EXACT_BITS = 4096
 """The precision at which two closed forms are told apart, beyond that of the numbers written in them."""
 
-_INFINITY = Formula(("name", INFINITE))
-
 Kind = Literal["exact", "holds", "close", "fails", "doubted", "undefined", "unsettled"]
 """Equal exactly; true by proof; equal to the digits asked; false by proof; false by an estimate; no answer (two)."""
 
@@ -77,7 +75,11 @@ class Values:
 
 
 def _formula(form: Any) -> Formula:
-    return _INFINITY if getattr(form, "is_infinite", False) or form == mp.inf else inputs.real(form, "a closed form")
+    if hasattr(form, "xreplace"):
+        import sympy
+
+        form = form.xreplace({sympy.oo: sympy.Symbol(INFINITE)})
+    return inputs.real(form, "a closed form")
 
 
 @dataclass(frozen=True)
@@ -236,6 +238,8 @@ def _read(comparison: Comparison, bindings: Mapping[str, Any], bits: int) -> Rea
     infinite = {INFINITE, *(name for name, value in bindings.items() if value is None)}
 
     def side(formula: Formula) -> Any:
+        while formula.tree[0] == "Piecewise" and formula.names & infinite:
+            formula = _branch(formula, bindings, infinite)
         if formula.tree[0] == "name" and formula.tree[1] in infinite:
             return None
         if formula.names & infinite:
@@ -260,6 +264,15 @@ def _read(comparison: Comparison, bindings: Mapping[str, Any], bits: int) -> Rea
             margin = abs(margin) - fmpq(comparison.slack.numerator, comparison.slack.denominator)
         scale = max(arb(value).abs_lower() for value in (left, right, *terms))
         return Reading(left, right, margin, scale, bits)
+
+
+def _branch(piecewise: Formula, bindings: Mapping[str, Any], infinite: set[str]) -> Formula:
+    for branch, condition in zip(piecewise.tree[1::2], piecewise.tree[2::2], strict=True):
+        if Formula(condition).names & infinite:
+            raise Undefined("it has a condition on an infinite value")
+        if arithmetic.value(condition, bindings):
+            return Formula(branch)
+    raise Undefined("no branch of the Piecewise applies; end it with (value, True)")
 
 
 def is_true(condition: Formula) -> bool:

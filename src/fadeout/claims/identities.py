@@ -9,16 +9,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import reduce
+from itertools import product
 from operator import mul
 from typing import Any, NamedTuple
 
 import sympy
 
-from fadeout.claims.statements import nodes
+from fadeout.claims.statements import INFINITE, nodes
 from fadeout.errors import FadeoutError, LimitError
 from fadeout.numeric.context import working_precision
 from fadeout.numeric.formula import Formula
-from fadeout.numeric.symbolic import from_sympy
+from fadeout.numeric.symbolic import from_sympy, symbol
 from fadeout.numeric.symbols import RationalFunction, Symbols
 
 MAX_FACTORED_TERMS = 60
@@ -27,6 +28,9 @@ MAX_FACTORED_BITS = 64
 MAX_ROOT = 64
 MAX_WRITTEN_TERMS = 400
 MAX_EXTREMES = 12
+
+_STRICT = (sympy.Lt, sympy.Gt)
+_ORDERS = (*_STRICT, sympy.Le, sympy.Ge)
 
 
 class Reduced(NamedTuple):
@@ -44,8 +48,10 @@ def reduced(formula: Formula, assumptions: Sequence[Formula] = ()) -> Reduced:
     """
     try:
         with working_precision(128):
-            field = _NormalForms()
-            function = field.without_powers_of_roots(field.from_sympy(_expression(formula, assumptions)))
+            field, expression = _NormalForms(), _expression(formula, assumptions)
+            if expression.has(symbol(INFINITE)):
+                return Reduced(None, None)
+            function = field.without_powers_of_roots(field.from_sympy(expression))
             short = len(function.top) + len(function.bottom) <= MAX_WRITTEN_TERMS
             return Reduced(field.sign(function), Formula(from_sympy(field.to_sympy(function))) if short else None)
     except (FadeoutError, RecursionError):
@@ -59,13 +65,21 @@ def _expression(formula: Formula, assumptions: Sequence[Formula]) -> Any:
     expression = formula.to_sympy()
     if not expression.has(sympy.Piecewise):
         return expression
-    known: dict[Any, Any] = {}
-    for assumption in assumptions:
-        for fact in sympy.And.make_args(assumption.to_sympy()):
-            if fact.is_Relational:
-                known |= dict.fromkeys((fact, fact.reversed), sympy.true)
-                known |= dict.fromkeys((fact.negated, fact.negated.reversed), sympy.false)
-    return expression.xreplace(known)
+    facts = [fact for assumption in assumptions for fact in sympy.And.make_args(assumption.to_sympy())]
+    pairs = product(expression.atoms(*_ORDERS), (fact for fact in facts if isinstance(fact, _ORDERS)))
+    settled = ((condition, _implied(condition, fact)) for condition, fact in pairs)
+    return expression.xreplace({condition: truth for condition, truth in settled if truth is not None})
+
+
+def _implied(condition: Any, fact: Any) -> Any:
+    """The truth of an inequality whose margin is a multiple, of one sign, of a known inequality's margin."""
+    field = _NormalForms()
+    sign = field.sign(field.from_sympy(condition.gts - condition.lts) / field.from_sympy(fact.gts - fact.lts))
+    if sign == 1 and (isinstance(fact, _STRICT) or not isinstance(condition, _STRICT)):
+        return sympy.true
+    if sign == -1 and (isinstance(fact, _STRICT) or isinstance(condition, _STRICT)):
+        return sympy.false
+    return None
 
 
 class _NormalForms(Symbols):

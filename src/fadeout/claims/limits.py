@@ -20,7 +20,7 @@ from fadeout.numeric.rationals import to_fmpq
 LEAST_STEPS = 3
 DEFAULT_TOLERANCE = Fraction(1, 20)
 SHRINKAGE = Fraction(4, 5)
-"""Each of the last two steps must cut the gap to this share, so that a gap that levels off is caught."""
+"""Each of the last two steps must cut the gap to this share."""
 
 _DIGITS = (15, 60, 240)
 _NEGLIGIBLE = Fraction(1, 10**12)
@@ -76,4 +76,10 @@ def _closes(gaps: Sequence[Any], tolerance: Fraction) -> bool:
             later <= earlier * to_fmpq(SHRINKAGE) or later < to_fmpq(_NEGLIGIBLE)
             for earlier, later in pairwise(gaps[-LEAST_STEPS:])
         )
-        return shrinking and bool(gaps[-1] <= to_fmpq(tolerance))
+        return shrinking and not _levels_off(*gaps[-LEAST_STEPS:]) and bool(gaps[-1] <= to_fmpq(tolerance))
+
+
+def _levels_off(first: Any, second: Any, last: Any) -> bool:
+    """Whether falls that go on shrinking in the same ratio would leave most of the last gap."""
+    earlier, later = first - second, second - last
+    return bool(last > to_fmpq(_NEGLIGIBLE) and earlier > later and later**2 / (earlier - later) < last / 4)

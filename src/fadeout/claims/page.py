@@ -18,15 +18,17 @@ that `fadeout verify` computes from the model's own rules. [Verifying formulas](
 
 Most claims hold. Where one does not, that is a statement about the formula **as printed in the text we checked**.
 Those texts were converted from the published pages, so a slip may be the conversion's. Many of the differences are a
-sign, a bracket or a missing condition that the surrounding argument does not depend on. Each entry says how we read
-the claim, and is followed by the form that does hold, where we have one. The descriptions are in our words, and a
-source that begins with "Our" marks a value or a check that is not the paper's.
+sign, a bracket or a missing condition that the surrounding argument does not depend on, and a few arise only when a
+sentence is read more widely than its context suggests. Each entry says how we read the claim, and is followed by the
+form that does hold, where we have one. The descriptions are in our words. "Our" in a source marks a value or a
+check that is not the paper's.
 
 A table of values is evidence for or against a limit, never a proof. Claims marked slow are listed with their
 catalogued verdict, which `fadeout verify --slow` computes.
 
 Not checked: figures whose data the papers do not give, conjectures, results quoted from other work on infinite
-graphs, and statements with no finite test, such as those about almost every random graph.
+graphs, definitions, intermediate lines of proofs, and statements with no finite test, such as uniqueness or those
+about almost every random graph.
 
 ## Where the printed form did not hold
 

@@ -8,10 +8,11 @@ from fractions import Fraction
 from itertools import count, islice, pairwise, product
 
 from fadeout.claims.statements import nodes, numbers
-from fadeout.numeric.formula import Formula
+from fadeout.numeric.formula import Formula, free_names
 
 MAX_CANDIDATES = 1500
 MAX_BREAKS = 8
+MAX_TERMS = 100
 
 _SIMPLE = tuple(map(Fraction, ("1", "2", "1/2", "3", "1/3", "9/10", "10", "1/10")))
 _EXTREME = tuple(map(Fraction, ("1/1000", "1000", "999999/1000000", "1e-12", "1e6")))
@@ -36,19 +37,32 @@ def points(symbols: Sequence[str], special: Sequence[Fraction] = ()) -> Iterator
     >>> [str(point["x"]) for point in islice(points(["x"]), 4)]
     ['1', '2', '1/2', '3']
     """
+    if not symbols:
+        yield {}
+        return
     values = list(dict.fromkeys([*_SIMPLE, *sorted(special, key=_complexity), *_IRREGULAR, *_EXTREME]))
     seen = set()
     for choice in islice(_choices(len(symbols), values), MAX_CANDIDATES) if len(symbols) > 1 else zip(values):
         if choice not in seen:
             seen.add(choice)
-            yield dict(zip(symbols, choice, strict=False)) if symbols else {}
-            if not symbols:
-                return
+            yield dict(zip(symbols, choice, strict=True))
+
+
+def irregular_point(symbols: Sequence[str]) -> Point:
+    """A point that is unlikely to be a root of a wrong formula's error."""
+    return {name: _IRREGULAR[0] ** (position + 1) for position, name in enumerate(symbols)}
+
+
+def is_affordable(point: Point, formulas: Iterable[Formula]) -> bool:
+    """False if an extreme value would go into the limits of a sum."""
+    folds = (node for formula in formulas for node in nodes(formula.tree) if node[0] in ("Sum", "Product"))
+    return all(point.get(name, 0) <= MAX_TERMS for fold in folds for end in fold[3:] for name in free_names(end))
 
 
 def _choices(size: int, values: list[Fraction]) -> Iterator[tuple[Fraction, ...]]:
     smallest = islice(product(range(3), repeat=size), 3**6)
     yield from (tuple(values[i] for i in ranks) for ranks in sorted(smallest, key=sum)[:6])
+    yield tuple(irregular_point([str(position) for position in range(size)]).values())
     # The others stay below 1, where probabilities and rates are both valid, and differ from each other.
     background = [Fraction(1, 2 + position) for position in range(size)]
     generator = random.Random(size)

@@ -18,6 +18,7 @@ REPORT_VERSION = 1
 
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "<span>$</span>", "~": "&#126;", "|": "&#124;"}
+_ENTITIES |= {"[": "&#91;", "]": "&#93;"}  # with a backslash they would open a formula
 
 
 class Entry(NamedTuple):
@@ -91,7 +92,7 @@ def report_text(sections: Sequence[Section]) -> str:
 
 
 def _escaped(text: str) -> str:
-    marked = re.sub(r"[\\`*_\[\]#]|^[-+]|(?<=^\d)[.)]", r"\\\g<0>", plain(text))
+    marked = re.sub(r"[\\`*_#]|^[-+]|(?<=^\d)[.)]", r"\\\g<0>", plain(text))
     return "".join(_ENTITIES.get(character, character) for character in marked)
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable
 from functools import cache
 from itertools import product
 from typing import Any
@@ -36,6 +37,21 @@ def drift(field: Field, of: str, S: Formula, I: Formula, R: Formula, beta: Formu
     return total / len(people) ** 2
 
 
+def pandemic_within(field: Field, N: Formula, R0: Formula, steps: Formula, depleting: bool) -> Number:
+    """The chance that one case grows to sqrt(N) in so many infections and recoveries."""
+    size, ratio = whole(N), require_balls(field, "this chance").of(R0)
+    top, law, reached = math.isqrt(size - 1) + 1, {1: arb(1)}, arb(0)
+    for step in range(whole(steps)):
+        moved: defaultdict[int, Number] = defaultdict(int)
+        for cases, chance in law.items():
+            odds = ratio * (size - (step + cases + 1) // 2) / size if depleting else ratio
+            moved[cases + 1] += chance * odds / (1 + odds)
+            moved[cases - 1] += chance / (1 + odds)
+        reached += moved[top]
+        law = {cases: chance for cases, chance in moved.items() if 0 < cases < top}
+    return reached
+
+
 def two_outbreaks(field: Field, beta1: Formula, beta2: Formula, above: Formula) -> Number:
     """The mean total of two separate outbreaks among 2000 people at gamma = 0.2, given that it is above a level."""
     first, second = (Population(real(beta * 5, "r0"), _RESIDENTS, 1) for beta in (beta1, beta2))
@@ -56,7 +72,7 @@ def early_extinction(field: Field, N: Formula, R0: Formula, s: Formula) -> Numbe
     return 1 - (arb(escaped) + between(0, later)) * error + plus_or_minus(arb(10) ** -300)
 
 
-def _escapes_later(weights: Sequence[float], odds: Number) -> Number:
+def _escapes_later(weights: Iterable[float], odds: Number) -> Number:
     """Once the odds of an infection are below 1 for good, odds^-I is a supermartingale."""
     return odds * arb_poly([arb(float(weight)) for weight in weights])(odds)
 
