@@ -11,7 +11,7 @@ import fadeout as fo
 from fadeout.cli import run
 from fadeout.tables import running
 
-LONG = 'model = "sir"\ndigits = 2000\n[parameters]\nr0 = "2..400"\n'
+LONG = 'model = "sir"\ndigits = 4000\n[parameters]\nr0 = "2..121"\n'
 
 
 def spec_file(folder, text, name="sizes"):
@@ -131,7 +131,7 @@ def test_a_stopped_build_resumes_with_no_cell_lost(tmp_path, stop, computed, lon
     assert list(built_bytes(tmp_path)) == [".sizes.partial"]
     finished = (tmp_path / ".sizes.partial").read_text().count("]]")
     fo.build_table(tmp_path / "sizes.toml", workers=1)
-    assert len(computed) == 399 - finished
+    assert len(computed) == 120 - finished
     assert built_bytes(tmp_path) == long_table
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import queue
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import contextmanager
@@ -29,15 +30,17 @@ def on_cluster(
         alone = 0.0
         while numbers:
             try:
-                future = finished.get(timeout=_PATIENCE_SECONDS)
+                batch = [finished.get(timeout=_PATIENCE_SECONDS)]
             except queue.Empty:
                 alone = 0.0 if _has_workers(client) else alone + _PATIENCE_SECONDS
                 if alone > _NO_WORKER_SECONDS:
                     raise LimitError(f"the cluster has had no worker for {_NO_WORKER_SECONDS} seconds") from None
                 yield None
             else:
-                yield numbers.pop(future), _result(future)
-                future.release()
+                batch += [finished.get() for _ in range(finished.qsize())]
+                for future, result in zip(batch, _results(client, batch), strict=True):
+                    yield numbers.pop(future), result
+                    future.release()
 
 
 class _Call:
@@ -77,18 +80,19 @@ def _has_workers(client: Any) -> bool:
         raise _lost(error) from None
 
 
-def _result(future: Any) -> Any:
+def _results(client: Any, futures: list[Any]) -> list[Any]:
+    """Fetched together, as a round trip can take longer than a cell."""
     from distributed import KilledWorker
 
     try:
-        return future.result()
+        return client.gather(futures)
     except KilledWorker:
-        return LimitError("it killed several workers, probably for lack of memory")
+        if len(futures) > 1:
+            return [_results(client, [future])[0] for future in futures]
+        return [LimitError("it killed several workers, probably for lack of memory")]
     except InputError:
         raise
-    except BaseException as error:
-        if isinstance(error, KeyboardInterrupt):
-            raise
+    except (Exception, asyncio.CancelledError) as error:
         raise _lost(error) from None
 
 
