@@ -1,0 +1,96 @@
+"""The steps of a lesson. Each is checked before it is shown, and one that SymPy cannot prove raises FalseStep."""
+
+from __future__ import annotations
+
+import ast
+import inspect
+import math
+from collections.abc import Callable, Iterable
+from types import SimpleNamespace
+from typing import Any
+
+import sympy as sp
+from showing import display_math, say, table
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+
+from fadeout.numeric.fields import Field
+from fadeout.numeric.formula import Formula
+
+DIGITS = 20
+
+
+class FalseStep(AssertionError):
+    """A step is false, or at least SymPy cannot prove it."""
+
+
+def equal(left: Any, right: Any, name: str = "") -> None:
+    """Proves and shows ``left = right``. ``name`` is LaTeX to show in place of the left side."""
+    _prove_equal(left, right)
+    display_math(f"{name or sp.latex(left)} = {sp.latex(right)}")
+
+
+def confirm(sentence: str, pairs: Iterable[tuple[Any, Any]]) -> None:
+    """Proves that the two sides of each pair are equal, where they are too many or too long to show."""
+    listed = list(pairs)
+    if not listed:
+        raise FalseStep(f"nothing was checked for: {sentence}")
+    for left, right in listed:
+        _prove_equal(left, right)
+    say(f"*Checked:* {sentence}")
+
+
+def nonnegative(value: Any, name: str = "") -> None:
+    """Proves and shows ``value >= 0``, from the signs that its symbols were declared with."""
+    factored = sp.factor(value)
+    if not (sp.sympify(value, strict=True).is_nonnegative or factored.is_nonnegative):
+        raise FalseStep(f"cannot prove that {value} >= 0")
+    display_math((f"{name} = " if name else "") + rf"{sp.latex(factored)} \ge 0")
+
+
+def compare(name: str, derived: Any, evaluated: Any, simulated: Any = None) -> None:
+    """The lesson's value must match the evaluator's to ``DIGITS`` digits, and lie in the simulation's interval."""
+    value = sp.N(derived, DIGITS + 10)
+    if not (value.is_finite and abs(value - sp.Float(str(evaluated), DIGITS + 10)) <= abs(value) / 10 ** (DIGITS - 1)):
+        raise FalseStep(f"the lesson gives {value} for {name}, and the evaluator {evaluated}")
+    rows = [["this lesson", sp.N(value, DIGITS)], [f"evaluator ({evaluated.status})", evaluated]]
+    if simulated is not None:
+        low, high = simulated.interval
+        if simulated.verdict != "agree" or not low <= value <= high:
+            raise FalseStep(f"the lesson gives {value} for {name}, and the simulation {low} to {high}")
+        half = (high - low) / 2
+        places = max(0, 1 - math.floor(math.log10(half)))
+        rows.append([f"{simulated.runs:,} simulated runs", f"{simulated.estimate:.{places}f} ± {half:.{places}f}"])
+    table(["Source", f"${name}$"], rows)
+
+
+def _prove_equal(left: Any, right: Any) -> None:
+    difference = sp.sympify(left - right, strict=True).doit()
+    for entry in difference if difference.is_Matrix else [difference]:
+        if entry.has(sp.Float):
+            raise FalseStep(f"a rounded number proves nothing: {entry}")
+        if entry.has(HyperbolicFunction):
+            entry = entry.rewrite(sp.exp)
+        if sp.expand(sp.numer(sp.together(entry))) != 0 and sp.simplify(entry) != 0:
+            raise FalseStep(f"cannot prove that {left} = {right}")
+
+
+class Expressions(Field):
+    """The number type that makes the package's recurrences run on SymPy expressions."""
+
+    def of(self, value: Any) -> Any:
+        return Formula.of(value).to_sympy()
+
+
+def one_pass(function: Callable[..., Any], **variables: Any) -> SimpleNamespace:
+    """Runs the body of a package function's loop once, and returns its variables, with ``yielded`` for its output.
+
+    A loop cannot run a symbolic number of times, but its body can run on symbols: that is an induction step.
+    """
+    definition: Any = ast.parse(inspect.getsource(function)).body[0]
+    (loop,) = (statement for statement in definition.body if isinstance(statement, ast.For))
+    module: Any = ast.parse(f"def body({', '.join(variables)}):\n    yield locals()")
+    module.body[0].body[:0] = loop.body
+    scope = dict(function.__globals__)
+    exec(compile(module, inspect.getfile(function), "exec"), scope)
+    *yielded, after = scope["body"](**variables)
+    return SimpleNamespace(**after, yielded=yielded)
