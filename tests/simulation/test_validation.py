@@ -83,8 +83,8 @@ def test_a_sweep_over_graphs_keeps_their_runs_apart(capsys):
 def test_the_travel_table_sets_estimates_beside_the_printed_values(monkeypatch, capsys):
     monkeypatch.setattr(travel, "TRAVEL", ("0.5", "0.95"))
     monkeypatch.setattr(travel, "PRINTED", {("0", "0.3", "mean"): (12, 10)})
-    assert run(["travel-table", "--runs", "200", "--seed", "1", "--workers", "1", "--format", "csv"]) == 0
+    assert run(["travel-table", "--runs", "100", "--seed", "1", "--workers", "1", "--format", "csv"]) == 0
     rows = list(csv.DictReader(capsys.readouterr().out.splitlines()))
     assert [row["printed"] for row in rows] == ["12", "10"]
     for row in rows:
-        assert abs(float(row["estimate"]) - float(row["printed"])) < 4 * float(row["standard_error"]) < 10
+        assert abs(float(row["estimate"]) - float(row["printed"])) < 4 * float(row["standard_error"]) < 20

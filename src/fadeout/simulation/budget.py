@@ -17,9 +17,10 @@ MAX_WORK = 6e9
 """In steps of one run: some ten minutes."""
 MAX_RUNS = 10_000_000
 LEAST_PATIENCE = 2**16
-_STEP_OVERHEAD = 400
+_STEP_OVERHEAD = 1000
 """What NumPy costs for one step of a batch, however few runs are left in it."""
 _PILOT_WORK = 1e7
+_PILOT_DOUBLINGS = 3
 _ADVICE = "ask for cdf or sf at an early time, or set a time limit (--time-limit SECONDS) to get censored runs"
 
 
@@ -82,16 +83,18 @@ def patience(process: Process, runs: int, stop: Stop) -> float:
     count = min(batch_size(process), int(np.clip(2000 / process.step_cost, 8, 128)))
     pilot = Batch(process, count, stop, np.random.default_rng(0))
     steps = max(2, int(_PILOT_WORK / (count * process.step_cost + _STEP_OVERHEAD)))
-    halfway = Mark.of(pilot)
-    while len(pilot.live) and pilot.steps < steps:
-        pilot.advance()
-        if pilot.steps == steps // 2:
-            halfway = Mark.of(pilot)
-    left = steps_left(pilot, halfway) if len(pilot.live) else 0
+    _advance(pilot, steps // 2)
+    for doubling in range(_PILOT_DOUBLINGS + 1):
+        halfway = Mark.of(pilot)
+        _advance(pilot, steps << doubling)
+        left = steps_left(pilot, halfway) if len(pilot.live) else 0
+        # A fall in the cases may yet level off at a metastable state.
+        if left in (0, math.inf) or len(pilot.live) < halfway.live or stop.until < math.inf:
+            break
     if left == math.inf and len(pilot.live) > count / 20:
         raise LimitError(
             f"this would take too many events: {len(pilot.live)} of {count} trial runs had no end in sight "
-            f"after {steps:,} steps each; {_ADVICE}"
+            f"after {pilot.steps:,} steps each; {_ADVICE}"
         )
     left = left if left < math.inf else steps
     mean = (pilot.run_steps + len(pilot.live) * left) / count
@@ -100,3 +103,8 @@ def patience(process: Process, runs: int, stop: Stop) -> float:
     if work(process, runs, mean, longest) > MAX_WORK:
         raise LimitError(f"this would take too many events, about {mean:.0e} a run; use fewer runs, or {_ADVICE}")
     return max(LEAST_PATIENCE, 4 * longest if runs_end_at_random else 0)
+
+
+def _advance(batch: Batch, steps: int) -> None:
+    while len(batch.live) and batch.steps < steps:
+        batch.advance()

@@ -152,7 +152,10 @@ def judged(trial: Trial, runs: Runs, settings: Settings, standard: Standard) -> 
     verdict: Verdict
     if exact is None:
         only_simulated = trial.query.declared_quantity.compute is None
-        verdict, note = "estimated", "no exact value" + ("" if only_simulated else f" ({trial.exact})")
+        verdict, note = (
+            "estimated",
+            "no exact value" + ("" if only_simulated else f" ({str(trial.exact).partition('; ')[0]})"),
+        )
     else:
         value = trial.nearby
         verdicts = [

@@ -30,6 +30,8 @@ class Scenario:
     directed: bool = False
     effort: float = 1.0
     """The share of the usual number of runs."""
+    slow: bool = False
+    """Left out of a quick validation."""
 
     def queries(self) -> list[Query]:
         return [
@@ -69,7 +71,7 @@ SCENARIOS = (
     Scenario("sis", "petersen", {"infection": "1/3", "start": 3}, only=_CORE),
     Scenario("sis", _ARROWS, {"infection": 1, "start-nodes": "a,d", "node-recovery": "a=2,b=1/2"}, directed=True),
     Scenario("walkers", "ring:7", {"walk": 2}, without=_LIMIT_LAW),
-    Scenario("walkers", "complete:2", {"walk": 30, "regime": "fast"}, 1, _LIMIT_LAW, effort=0.05),
+    Scenario("walkers", "complete:2", {"walk": 30, "regime": "fast"}, 1, "limit-laplace", effort=0.025, slow=True),
     Scenario("walkers", "complete:3", {"walk": "1/200", "regime": "slow"}, 1, _LIMIT_LAW, effort=0.1),
     Scenario("walkers", "complete:100000", {"walk": 100, "regime": "intermediate"}, 1, _LIMIT_LAW, effort=0.1),
     Scenario("walkers", "ring:40", {"walk": 100}, 1, _LIMIT_LAW, effort=0.1),

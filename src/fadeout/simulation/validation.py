@@ -43,12 +43,12 @@ def validate(
     If every formula is right, the chance that some check disagrees is 1 in 1000.
 
     >>> validate("discrete-sirs", quick=True, seed=1)
-    ... checks: ... agree, 0 disagree, 0 undecided. False-alarm rate 0.1% in all, seed 1.
+    12 checks: 12 agree, 0 disagree, 0 undecided. False-alarm rate 0.1% in all, seed 1.
     """
     names = list(dict.fromkeys(declaration(name).name for name in models or MODEL_NAMES))
     effort = _QUICK if quick else _FULL
     settings = Settings.of(effort.runs, seed, workers)
-    chosen = [(place, scenario) for place, scenario in enumerate(SCENARIOS) if scenario.model in names]
+    chosen = [(place, one) for place, one in enumerate(SCENARIOS) if one.model in names and not (quick and one.slow)]
     if not chosen:
         raise LimitError(f"{' and '.join(names)} can only be simulated, so there is no formula to check")
     each = FALSE_ALARM_RATE / sum(_count(scenario.queries()) for _, scenario in chosen)

@@ -7,6 +7,9 @@ doing nothing. So a step picks a group and then one of its infected members, wha
 
 from __future__ import annotations
 
+from itertools import accumulate
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
 
@@ -29,45 +32,55 @@ class SIS(Process):
 
     def begin(self, runs: int, rng: Generator) -> None:
         self._first_cases(runs, self.first_count)
-        self.ill = first_infected(self.start, self.width, runs, rng)
+        ill = first_infected(self.start, self.width, runs, rng)
         # A run's row lists the nodes group by group, the infected ones first.
-        self.listed = np.argsort((2 * self.group).astype(np.int16) + ~self.ill, axis=1, kind="stable").astype(np.int32)
-        self.counts = np.stack([self.ill[:, self.group == g].sum(axis=1) for g in range(len(self.offset))], axis=1)
+        listed = np.argsort((2 * self.group).astype(np.int16) + ~ill, axis=1, kind="stable").astype(np.int32)
+        counts = np.stack([ill[:, self.group == group].sum(axis=1) for group in range(len(self.offset))])
+        # Flat arrays are several times quicker to index.
+        self.runs, self.ill, self.listed, self.counts = runs, ill.ravel(), listed.ravel(), counts.ravel()
+        self.by_group = self.counts.reshape(counts.shape)
 
     def wait(self, live: Array, rng: Generator) -> Array:
-        return rng.standard_exponential(len(live)) / (self.counts.take(live, axis=0) * self.fastest).sum(axis=1)
+        return rng.standard_exponential(len(live)) / self._running_rates(live)[-1]
 
     def step(self, live: Array, rng: Generator) -> None:
-        groups = np.zeros(len(live), dtype=np.intp)
+        groups: Any = 0
         if len(self.offset) > 1:
-            rates = (self.counts.take(live, axis=0) * self.fastest).cumsum(axis=1)
-            groups = (rates <= (rng.random(len(live)) * rates[:, -1])[:, None]).argmin(axis=1)
-        slots = self.offset[groups] + uniform_below(self.counts[live, groups], rng)
-        nodes = self.listed[live, slots]
+            rates = self._running_rates(live)
+            draw = rng.random(len(live)) * rates[-1]
+            groups = sum(rate <= draw for rate in rates[:-1])
+        tallies, firsts = groups * self.runs + live, live * self.width + self.offset[groups]
+        counts = self.counts.take(tallies)
+        slots = firsts + uniform_below(counts, rng)
+        nodes = self.listed.take(slots).astype(np.intp)
         draw = rng.random(len(live)) * self.fastest[groups]
-        recovers = draw < self.recovery[nodes]
-        cured, attempts = np.flatnonzero(recovers), np.flatnonzero(~recovers & (draw < self.clock[nodes]))
-        self._cure(live[cured], nodes[cured], slots[cured])
+        recovers = draw < self.recovery.take(nodes)
+        cured, attempts = np.flatnonzero(recovers), np.flatnonzero(~recovers & (draw < self.clock.take(nodes)))
+        runs, left = live.take(cured), counts.take(cured) - 1
+        self.counts[tallies.take(cured)] = left
+        self.listed[slots.take(cured)] = self.listed.take(firsts.take(cured) + left)
+        self.ill[runs * self.width + nodes.take(cured)] = False
+        self.infected[runs] -= 1
         if len(attempts):
-            runs, targets = live[attempts], self.network.neighbours(nodes[attempts], rng)
-            healthy = np.flatnonzero(~self.ill[runs, targets])
-            self._infect(runs[healthy], targets[healthy])
+            self._infect(live.take(attempts), self.network.neighbours(nodes.take(attempts), rng))
 
     def ending_rate(self) -> Array:
-        return self.recovery[self.ill.argmax(axis=1)] * (self.infected == 1)
+        return self.recovery[self.ill.reshape(self.runs, -1).argmax(axis=1)] * (self.infected == 1)
 
-    def _cure(self, runs: Array, nodes: Array, slots: Array) -> None:
-        groups = self.group[nodes]
-        self.counts[runs, groups] = left = self.counts[runs, groups] - 1
-        self.listed[runs, slots] = self.listed[runs, self.offset[groups] + left]
-        self.ill[runs, nodes] = False
-        self.infected[runs] -= 1
+    def _running_rates(self, live: Array) -> list[Array]:
+        """The running total of the groups' rates."""
+        return list(
+            accumulate(counts.take(live) * rate for counts, rate in zip(self.by_group, self.fastest, strict=True))
+        )
 
     def _infect(self, runs: Array, nodes: Array) -> None:
-        groups = self.group[nodes]
-        before = self.counts[runs, groups]
-        self.listed[runs, self.offset[groups] + before] = nodes
-        self.counts[runs, groups] = before + 1
-        self.ill[runs, nodes] = True
+        healthy = np.flatnonzero(~self.ill.take(runs * self.width + nodes))
+        runs, nodes = runs.take(healthy), nodes.take(healthy)
+        rows, groups = runs * self.width, self.group.take(nodes)
+        tallies = groups * self.runs + runs
+        before = self.counts.take(tallies)
+        self.listed[rows + self.offset.take(groups) + before] = nodes
+        self.counts[tallies] = before + 1
+        self.ill[rows + nodes] = True
         self.infected[runs] += 1
         self.cases[runs] += 1
