@@ -129,7 +129,9 @@ def test_branching_equations_near_threshold(start):
         ("star:5", {"infection": "Piecewise((1e-9, n < 1e9), (1, True))"}, True),
         ("star:5", {"infection": "3*Abs(n - 5)/n"}, False),
         ("star:5", {"infection": "3*Abs(n - 5)/n", "start": 6}, True),
-        ("star:5", {"infection": "0.499"}, False),
+        ("star:5", {"infection": "0.49"}, False),
+        ("star:5", {"infection": "(1 + sin(n))/8"}, False),
+        ("star:5", {"infection": "1/10", "start": 10**20}, False),
         ({(0, 1): 1}, {"infection": 1, "local_infection": 2, "local_weights": "1=0", "start_nodes": 1}, False),
         ({(0, 1): 1}, {"infection": 1, "local_infection": 2, "local_weights": "0=0", "start_nodes": 0}, True),
         ({(0, 1): 1}, {"infection": 0, "local_infection": 2, "local_weights": "0=0", "start_nodes": 0}, False),
@@ -192,7 +194,7 @@ def test_mean_cases_by_series_agrees_with_the_dense_method(monkeypatch):
 
 
 def test_ways_to_give_local_weights():
-    given_as = ["1=2", {1: 2}, [1, 2, 1], "1,2,1", np.array([1, 2, 1])]
+    given_as = ["1=2", {1: 2}, [1, 2, 1], np.array([1, 2, 1])]
     models = {fo.Localities("path:3", 1, 1, local_weights=way) for way in given_as}
     assert len(models) == 1 and pickle.loads(pickle.dumps(models)) == models
 

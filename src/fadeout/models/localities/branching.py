@@ -81,6 +81,9 @@ def _integrated(process: Process, rows: Rows, found: Drift, field: Balls) -> Num
     while (size := _norm(alive, found)) > tolerance:
         order = 10 + int(float((size / tolerance).log_base(2))) // 3
         lines, step, defect = _taylor_step(alive, times_matrix, order, tolerance, found)
+        if process.cases > 1:
+            # On a long step balls overstate the polynomials, and a high power of them defeats the quadrature.
+            step = min(step, ((2 + (-(reach * size).log()).max(arb(0))) / (4 * found.margin)).mid())
         worst = error + step * defect
         if not (worst * reach < 0.5 and worst * found.heaviest < found.margin / 2):
             raise Unsettled
@@ -123,10 +126,20 @@ def _integral(lines: list[Number], step: Number, start: Start, field: Balls) -> 
 
     def alive(t: Number, _analytic: bool) -> Number:
         # A polynomial is analytic everywhere.
-        extinct = ((math.prod((1 - lines[c](t)) ** n for c, n in counts.items()), p) for counts, p in start)
+        extinct = ((math.prod(_power(1 - lines[c](t), n) for c, n in counts.items()), p) for counts, p in start)
         return 1 - sum(field.of(chance) * gone for gone, chance in extinct)
 
-    return acb.integral(alive, 0, step, abs_tol=field.tolerance() * 2**8).real
+    return acb.integral(alive, 0, step, abs_tol=field.tolerance() * 2**16 * sum(start[0][0].values())).real
+
+
+def _power(base: Number, exponent: int) -> Number:
+    """Repeated squaring would widen a complex ball at every step."""
+    if exponent < 64:
+        return base**exponent
+    if base.contains(0):
+        size = plus_or_minus((exponent * base.abs_upper().log()).exp())
+        return acb(size, size)
+    return (exponent * base.log()).exp()
 
 
 def _largest(values: Iterable[Number]) -> Number:

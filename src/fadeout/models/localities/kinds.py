@@ -14,10 +14,10 @@ from fractions import Fraction
 from fadeout.graphs.components import reachable
 from fadeout.graphs.graph import Graph
 from fadeout.models.network import network
+from fadeout.models.node_values import NodeValues
 from fadeout.numeric.fields import Field, Number
 from fadeout.numeric.formula import Formula
 
-LocalWeights = Formula | tuple[Formula, ...]
 Start = Sequence[tuple[Mapping[int, int], Fraction]]
 """The possible first counts by kind, each with its chance."""
 
@@ -61,7 +61,7 @@ class Kinds:
         return Kinds(edges, [self.local[c] for c in kept])
 
 
-def merged(graph: Graph, local: LocalWeights, cases: int, nodes: Sequence[int] | None) -> tuple[Kinds, Start]:
+def merged(graph: Graph, local: NodeValues, cases: int, nodes: Sequence[int] | None) -> tuple[Kinds, Start]:
     """The kinds of a graph, and the start: ``cases`` shared among ``nodes``, or all on one uniform node."""
     classes = network(graph, local if isinstance(local, tuple) else None, reverse=True)
     edges: list[dict[int, Fraction]] = [defaultdict(Fraction) for _ in classes.sizes]

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from fadeout.chains.law import ExtinctionTime
 from fadeout.errors import InputError, LimitError
 from fadeout.graphs import sources
-from fadeout.graphs.graph import MAX_ARCS, Graph, position, positions
+from fadeout.graphs.graph import Graph, positions
 from fadeout.models.birth_death import BirthDeath
 from fadeout.models.localities import threshold
-from fadeout.models.localities.kinds import Kinds, LocalWeights, merged, within_reach
+from fadeout.models.localities.kinds import Kinds, merged, within_reach
 from fadeout.models.localities.law import NetworkTime
 from fadeout.models.localities.process import Process
+from fadeout.models.node_values import NodeValues, node_values
 from fadeout.numeric import inputs
 from fadeout.numeric.evaluation import Value, evaluate, evaluate_formula, require_balls
 from fadeout.numeric.fields import Field, Number
@@ -52,7 +52,7 @@ class Localities:
     infection: Formula
     local_infection: Formula
     recovery: Formula
-    local_weights: LocalWeights
+    local_weights: NodeValues
 
     def __init__(
         self, graph: Any, infection: Any, local_infection: Any = 0, recovery: Any = 1, local_weights: Any = 1
@@ -63,7 +63,7 @@ class Localities:
             infection=_rate(infection, "infection"),
             local_infection=_rate(local_infection, "local-infection"),
             recovery=_constant(inputs.positive(recovery, "recovery"), "recovery"),
-            local_weights=_local_weights(graph, local_weights),
+            local_weights=node_values(graph, local_weights, "local-weights", _local_weight),
         )
 
     def critical_recovery(self, *, digits: int | None = None, exact: bool = False) -> Value:
@@ -162,29 +162,5 @@ def _constant(formula: Formula, name: str) -> Formula:
     return formula
 
 
-def _local_weights(graph: Graph, given: Any) -> LocalWeights:
-    def weight(value: Any) -> Formula:
-        return _constant(inputs.nonnegative(value, "local-weights"), "local-weights")
-
-    if isinstance(given, str) and "=" in given:
-        given = [item.rpartition("=")[::2] for item in given.split(",")]
-    elif isinstance(given, Mapping):
-        given = list(given.items())
-    elif isinstance(given, Iterable) and not (isinstance(given, str) and ("," not in given or "(" in given)):
-        values = given.split(",") if isinstance(given, str) else list(given)
-        if len(values) != graph.size:
-            raise InputError(f"local-weights lists {len(values)} values for {graph.size} nodes; or name them: a=2,b=3")
-        return _uniform_if_equal(tuple(map(weight, values)))
-    else:
-        return weight(given)
-    if graph.size > MAX_ARCS:
-        raise LimitError(f"local weights by node are limited to {MAX_ARCS:,} nodes; give one for all")
-    named = {position(graph, label): weight(value) for label, value in given}
-    if len(named) < len(given):
-        raise InputError("local-weights names a node twice")
-    one = Formula.of(1)
-    return _uniform_if_equal(tuple(named.get(node, one) for node in range(graph.size)))
-
-
-def _uniform_if_equal(weights: tuple[Formula, ...]) -> LocalWeights:
-    return weights[0] if len(set(weights)) == 1 else weights
+def _local_weight(value: Any, name: str) -> Formula:
+    return _constant(inputs.nonnegative(value, name), name)

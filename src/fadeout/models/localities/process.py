@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+from fadeout.errors import LimitError
 from fadeout.models.localities import levels
 from fadeout.models.localities.kinds import Kinds, Start
 from fadeout.numeric import inputs
@@ -33,7 +34,11 @@ class Process:
     def ceiling(self) -> int | None:
         """The first total, from the start on, at which no one infects. Checks the rates up to there."""
         everyone = range(len(self.kinds))
-        ceiling = levels.first_failure(self.any_rate(everyone), self.cases, None, strict=True)
+        try:
+            ceiling = levels.first_failure(self.any_rate(everyone), self.cases, None, strict=True)
+        except LimitError:
+            # A finite mean holds without the ceiling, and an infinite one proves for itself that there is none.
+            ceiling = None
         levels.check_nonnegative(self.between, "infection", ceiling)
         levels.check_nonnegative(self.within, "local-infection", ceiling)
         return ceiling

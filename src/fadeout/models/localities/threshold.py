@@ -10,8 +10,8 @@ from fadeout.errors import InputError, LimitError
 from fadeout.graphs.graph import Graph, arcs, is_symmetric
 from fadeout.graphs.spectral import graph_spectral_radius, spectral_radius
 from fadeout.models.localities import levels
-from fadeout.models.localities.kinds import LocalWeights
 from fadeout.models.localities.process import Process
+from fadeout.models.node_values import NodeValues
 from fadeout.numeric import inputs, ranges
 from fadeout.numeric.arithmetic import Unsettled, sign
 from fadeout.numeric.context import working_precision
@@ -30,7 +30,7 @@ class Threshold:
     graph: Graph
     between: Formula
     within: Formula
-    local: LocalWeights
+    local: NodeValues
 
     def critical(self, field: Field) -> Number:
         if not isinstance(self.local, tuple) or 0 in (self.within.rational, self.between.rational):
@@ -91,6 +91,14 @@ def lasts(process: Process) -> bool:
     if process.ceiling is not None:
         return False
     kinds, between = process.kinds, process.between
+    floors: list[Any] = [levels.extreme(rate, levels.FAR, None, upper=False) for rate in (between, process.within)]
+
+    def sustained_by(chosen: list[int]) -> bool:
+        entries, recovery = kinds.among(chosen).entries(*floors), process.recovery
+        return decided_sign(lambda field: spectral_radius(len(chosen), entries, field) - field.of(recovery)) >= 0
+
+    if not sustained_by(list(range(len(kinds)))):
+        return False
     seeds = {kind for counts, _ in process.start for kind in counts}
     growing = _climbers(process, seeds, process.cases)
     # One total at which edges are open is enough to carry a case anywhere, a birth and a recovery at a time.
@@ -99,9 +107,7 @@ def lasts(process: Process) -> bool:
         growing |= _climbers(process, {kind for row in kinds.edges for kind in row}, open_at + 1)
     if levels.first_failure(between, levels.FAR // 4, None, strict=True) is None:
         growing = set(kinds.reached_from(growing))
-    floors: list[Any] = [levels.extreme(rate, levels.FAR, None, upper=False) for rate in (between, process.within)]
-    entries = kinds.among(sorted(growing)).entries(*floors)
-    return decided_sign(lambda field: spectral_radius(len(growing), entries, field) - field.of(process.recovery)) >= 0
+    return len(growing) == len(kinds) or sustained_by(sorted(growing))
 
 
 def _climbers(process: Process, kinds: set[int], first: int) -> set[int]:

@@ -126,7 +126,7 @@ def _still_to_die(outbreak: Outbreak, running: Number) -> tuple[Number, Number]:
     odds = outbreak.reproduction(outbreak.infections)
     if 0 < odds < 1:
         ratio = (1 / odds).lower()
-        escaping = outbreak.generating_function(ratio) / ratio**outbreak.ceiling
+        escaping = outbreak.generating_function(ratio) * _at_most_exp(-outbreak.ceiling * ratio.log())
         return (running - escaping).lower().max(arb(0)), running.upper()
     return arb(0), (_dying_above_threshold(outbreak, running, odds) if odds > 1 else running).upper()
 
@@ -142,5 +142,11 @@ def _dying_above_threshold(outbreak: Outbreak, running: Number, odds: Number) ->
     weakest = outbreak.reproduction(outbreak.infections + horizon).lower()
     if not weakest > 1:
         return running
-    lingering = running * ((1 + weakest) / 2) ** outbreak.ceiling * (4 * weakest / (1 + weakest) ** 2) ** horizon
+    exponent = outbreak.ceiling * ((1 + weakest) / 2).log() + horizon * (4 * weakest / (1 + weakest) ** 2).log()
+    lingering = running * _at_most_exp(exponent)
     return running.upper().min((outbreak.generating_function(1 / weakest) + lingering).upper())
+
+
+def _at_most_exp(exponent: Number) -> Number:
+    """An upper bound that stays useful when the exponent is huge, and known only to its leading bits."""
+    return exponent.upper().max(arb(-(2**40))).exp().upper()

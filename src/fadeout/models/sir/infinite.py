@@ -4,8 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from fadeout.numeric.context import working_precision
+from fadeout.numeric.evaluation import Value, evaluate, evaluate_formula, require_balls
+from fadeout.numeric.fields import Field, Number
 from fadeout.numeric.formula import Formula
 from fadeout.numeric.inputs import known_sign
+
+_METHOD = "Lambert W, for an infinite population"
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,19 @@ class InfinitePopulation:
         if above is None:
             return Formula.parse("Max(0, 1 - 1/R)", R=self.r0)
         return 1 - 1 / self.r0 if above == 1 else Formula.of(0)
+
+    def value(self, size: Formula, digits: int | None, exact: bool) -> Value:
+        """Evaluates one of the sizes. Next to threshold, W loses twice the digits of the distance to it."""
+        distance = ((self.r0 * self.susceptible - 1) ** 2 + self.infected).rational
+        if exact or size.rational is not None or not distance:
+            return evaluate_formula(size, digits, exact, _METHOD)
+        lost = max(0, distance.denominator.bit_length() - distance.numerator.bit_length())
+
+        def compute(field: Field) -> Number:
+            with working_precision(require_balls(field, "the size").bits + lost):
+                return field.of(size)
+
+        return evaluate(compute, digits, exact, _METHOD)
 
     def _is_seeded(self) -> bool:
         return known_sign(self.infected) == 0

@@ -15,8 +15,6 @@ from fadeout.numeric import inputs
 from fadeout.numeric.evaluation import Value, evaluate, evaluate_formula
 from fadeout.numeric.formula import Formula
 
-_LAMBERT = "Lambert W, for an infinite population"
-
 
 @dataclass(frozen=True, init=False)
 class SIR:
@@ -82,15 +80,18 @@ class SIR:
 
     def final_size(self, *, digits: int | None = None, exact: bool = False) -> Value:
         """The fraction of an infinite population ever infected, if the outbreak takes off: 1 - ``escaped``."""
-        return evaluate_formula(self._infinite().final_size(), digits, exact, _LAMBERT)
+        limit = self._infinite()
+        return limit.value(limit.final_size(), digits, exact)
 
     def escaped(self, *, digits: int | None = None, exact: bool = False) -> Value:
         """The fraction of an infinite population never infected: -W(-s0 R0 exp(-R0 (1 - r0)))/R0."""
-        return evaluate_formula(self._infinite().escaped(), digits, exact, _LAMBERT)
+        limit = self._infinite()
+        return limit.value(limit.escaped(), digits, exact)
 
     def expected_size(self, *, digits: int | None = None, exact: bool = False) -> Value:
         """The mean fraction of an infinite population ever infected, allowing for early extinction (Theorem 2)."""
-        return evaluate_formula(self._infinite().expected_size(), digits, exact, _LAMBERT)
+        limit = self._infinite()
+        return limit.value(limit.expected_size(), digits, exact)
 
     def herd_immunity(self, *, digits: int | None = None, exact: bool = False) -> Value:
         """The immune fraction past which cases fall: max(0, 1 - 1/R0)."""
