@@ -153,6 +153,8 @@ def test_undecided_cases_are_refused():
         closed.extinction_time(start_nodes=0).mean()
     with pytest.raises(fo.LimitError, match="states"):
         fo.Localities("path:200", "1/n").extinction_time().mean()
+    with pytest.raises(fo.LimitError, match="out of reach"):
+        fo.Localities("path:1000", "0.35").extinction_time(100).mean(digits=30)
     with pytest.raises(fo.LimitError, match="only the mean"):
         fo.Localities("star:5", "1/n").extinction_time().cdf(1)
 

@@ -69,7 +69,7 @@ def branching_mean(process: Process, field: Balls) -> Number:
     inner = Balls(field.bits + lost + 8)
     with working_precision(inner.bits):
         rows = process.kinds.rows(*rates, inner)
-        if _work(rows, found, inner) > MAX_PRODUCTS:
+        if _work(process, rows, found, inner) > MAX_PRODUCTS:
             raise LimitError(_TOO_SLOW)
         return _integrated(process, rows, found, inner) / inner.of(process.recovery)
 
@@ -154,7 +154,8 @@ def _cost(field: Balls) -> float:
     return float(max(1.0, field.bits / 256) ** 1.5)
 
 
-def _work(rows: Rows, found: Drift, field: Balls) -> float:
+def _work(process: Process, rows: Rows, found: Drift, field: Balls) -> float:
     order = 10 + field.bits / 5
     steps = 20 + 3 * field.bits / (order * float(found.margin))
-    return steps * order * (len(rows) * (order + 10) + sum(map(len, rows))) * _cost(field)
+    quadrature = 0 if process.cases == 1 else 150 * sum(len(counts) for counts, _ in process.start)
+    return steps * order * (len(rows) * (order + 10) + sum(map(len, rows)) + quadrature) * _cost(field)
