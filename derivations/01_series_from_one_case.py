@@ -132,6 +132,6 @@ compare("E[T_1]", sum(times), fo.BirthDeath(infection=rates, tail=0).extinction_
 # ## Exercises
 #
 # 1. Take $\gamma(n) = \delta\, n/(n+1)$, which tends to the critical rate. Find $P_n$, and show that
-#    $E[T_1] = \pi^2/(6\delta)$.
+#    $E[T_1] = \pi^2/(6\delta)$. Why is the tail bound above of no use here?
 # 2. Every recovery ends one case, so the mean number ever infected is $\sum_n n\delta w_n$. Evaluate it for a
 #    constant $\gamma < \delta$ and for $\gamma(n) = k/n$. Test your answer with the `sizes` of `fo.sample`.

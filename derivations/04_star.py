@@ -149,11 +149,11 @@ confirm("the package agrees from every start, for up to three leaves.", pairs)
 
 # %% [markdown]
 # The formula shown is for two leaves, with $\tau = \beta/\delta$. On a large star, one infectious period of the hub
-# infects about $L\tau$ leaves, and each passes the infection back with a chance of about $\tau$. So the natural
-# scale is $\tau\sqrt{L}$:
+# infects about $L\tau$ leaves, and each passes the infection back with a chance of about $\tau$. The epidemic
+# therefore lasts long once $\tau\sqrt{L}$ is well above 1:
 
 # %%
-scaled = [sp.Rational(i, 4) for i in range(21)]
+scaled = [sp.Rational(i, 5) for i in range(1, 26)]
 curves = {
     f"$L = {root**2}$": [fo.SIS(fo.star(root**2 + 1), x / root).extinction_time("hub").mean(digits=6) for x in scaled]
     for root in (40, 20, 10)

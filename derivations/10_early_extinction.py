@@ -66,10 +66,10 @@ equal(fall, R ** (M - i - 1) * (R - 1) / (R**M - 1), "h_i - h_{i+1}")
 # $R_0 = 1$ the approach is slow:
 
 # %%
-points = [sp.Rational(j, 10) for j in range(5, 26)]
+points = [sp.Rational(j, 20) for j in range(10, 41)]
 curves = {
     f"$N = {people}$": [fo.SIR(r0=point, population=people).early_extinction(digits=4) for point in points]
-    for people in (25, 100, 2500)
+    for people in (25, 100, 900)
 }
 curves["limit"] = [min(1, 1 / point) for point in points]
 caption = "The chance of early extinction from one case, and its limit."

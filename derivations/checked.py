@@ -6,6 +6,8 @@ import ast
 import inspect
 import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from textwrap import shorten
 from types import SimpleNamespace
 from typing import Any
 
@@ -64,14 +66,22 @@ def compare(name: str, derived: Any, evaluated: Any, simulated: Any = None) -> N
 
 
 def _prove_equal(left: Any, right: Any) -> None:
-    difference = sp.sympify(left - right, strict=True).doit()
+    left, right = (sp.sympify(side, strict=True) for side in (left, right))
+    if left.has(sp.Float) or right.has(sp.Float):
+        raise FalseStep("a rounded number proves nothing; write 1/2 as sp.Rational(1, 2)")
+    difference = (left - right).doit()
     for entry in difference if difference.is_Matrix else [difference]:
-        if entry.has(sp.Float):
-            raise FalseStep(f"a rounded number proves nothing: {entry}")
-        if entry.has(HyperbolicFunction):
-            entry = entry.rewrite(sp.exp)
-        if sp.expand(sp.numer(sp.together(entry))) != 0 and sp.simplify(entry) != 0:
-            raise FalseStep(f"cannot prove that {left} = {right}")
+        if not _is_zero(entry):
+            raise FalseStep(f"cannot prove that {shorten(str(left), 300)} = {shorten(str(right), 300)}")
+
+
+def _is_zero(value: Any) -> bool:
+    # A rational function is decided either way, and far faster than by simplify.
+    with suppress(ValueError):
+        ratios = sp.field(sorted(value.atoms(sp.Symbol, sp.Indexed), key=str), sp.QQ)[0]
+        return not ratios.from_expr(value)
+    value = value.rewrite(sp.exp) if value.has(HyperbolicFunction) else value
+    return sp.expand(sp.numer(sp.together(value))) == 0 or sp.simplify(value) == 0
 
 
 class Expressions(Field):
