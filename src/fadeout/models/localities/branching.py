@@ -24,7 +24,7 @@ from fadeout.numeric.arithmetic import Unsettled
 from fadeout.numeric.context import working_precision
 from fadeout.numeric.fields import Balls, Number, between, plus_or_minus
 
-MAX_PRODUCTS = 100_000_000
+MAX_PRODUCTS = 60_000_000
 """Multiplications of balls of up to 256 bits."""
 _MAX_DENSE_KINDS = 100
 _TOO_SLOW = (
