@@ -25,18 +25,26 @@ def complete_loop(nodes, infection, digits):
 
 
 def star_loop(nodes, infection, digits, lost_digits):
-    """Their Appendix B. It subtracts, so it needs about as many spare digits as the answer has before the point."""
-    beta = _rate(infection, digits + lost_digits)
-    even_pivot, even_right, odd_pivot, fill = 1 + (nodes - 1) * beta, mpf(1), mpf(1), mpf(0)
-    odd_right = mpf(0)
-    for j in range(1, nodes):
-        carried = fill / (odd_pivot * even_pivot)
-        odd_right = 1 + j * (odd_right / odd_pivot - carried * even_right)
-        odd_pivot, up = j * (1 + beta), j * (nodes - j) * beta
-        fill = up * carried - j * beta
-        even_right = 1 + j * even_right / even_pivot + odd_right / odd_pivot
-        even_pivot = j + 1 + (nodes - j - 1) * beta - up / even_pivot + fill / odd_pivot
-    return even_right / even_pivot
+    """Their Appendix B, term by term. It subtracts, so it needs about as many spare digits as the answer has before the point."""
+    beta, delta = _rate(infection, digits + lost_digits), mpf(1)
+    d, b, m = {1: delta, 2: delta + (nodes - 1) * beta}, {1: mpf(0), 2: mpf(1)}, {2: mpf(0)}
+    for k in range(3, 2 * nodes + 1):
+        h = k // 2
+        if k % 2:
+            d[k] = h * (delta + beta)
+            b[k] = 1 + h * delta / d[k - 2] * b[k - 2] - h * m[k - 1] * delta / (d[k - 2] * d[k - 1]) * b[k - 1]
+        else:
+            m[k] = -(h - 1) * beta + (h - 1) * (nodes - h + 1) * beta * delta * m[k - 2] / (d[k - 2] * d[k - 3])
+            d[k] = (
+                h * delta
+                + (nodes - h) * beta
+                - (h - 1) * (nodes - h + 1) * beta * delta / d[k - 2]
+                + delta * m[k] / d[k - 1]
+            )
+            b[k] = 1 + (h - 1) * delta / d[k - 2] * b[k - 2] + delta / d[k - 1] * b[k - 1]
+        for table in (d, b, m):
+            table.pop(k - 3, None)
+    return b[2 * nodes] / d[2 * nodes]
 
 
 def birth_death_loop(start, digits):

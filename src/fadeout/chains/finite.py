@@ -37,7 +37,8 @@ class FiniteTime(ExtinctionTime):
         return self._build_chain().trimmed()
 
     def _pencil(self, field: Field, shift: Number) -> Any:
-        if isinstance(field, Balls | Rationals) or self._chain.band_order[1] == 1:
+        # A birth-death chain has fewer than two moves a state, and elimination suits it better.
+        if isinstance(field, Balls | Rationals) or len(self._chain.source) < 2 * self._chain.size:
             return None
         from fadeout.chains.pencil import Pencil
 

@@ -45,7 +45,7 @@ def slowest_mode(chain: Chain, field: Balls) -> Mode:
         rate, before = between(low, high), accuracy
         accuracy = rate.rel_accuracy_bits()
         stalls = stalls + 1 if 16 < accuracy <= before else 0
-        if accuracy >= field.bits - 6 or stalls == 3:
+        if accuracy >= field.bits - 10 or stalls == 3:
             break
         if accuracy < before + field.bits / 6:
             if shifted is None or before < closest:

@@ -6,36 +6,28 @@ r is then within ‖A⁻¹‖∞ ‖r‖∞ of the solution. The doubles only pr
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from itertools import pairwise
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from flint import arb, arb_mat
 from scipy import sparse
-from scipy.sparse import linalg
 
 from fadeout.chains import limbs
 from fadeout.chains.chain import ABSORBED, Array, Chain
+from fadeout.chains.rough import IllConditioned, favourite_state, rough_solver
 from fadeout.numeric.arithmetic import Unsettled
 from fadeout.numeric.context import working_precision
 from fadeout.numeric.fields import Balls, Number
 
 _MAX_REFERENCE_STATES = 12
 _MAX_CONDITION_BITS = 36
-_SWEEPS = 12
-
-
-class IllConditioned(Exception):
-    """Doubles make no headway on this system."""
 
 
 class Refinement:
     """Solves (A + shift) x = b, where the condition number is below about 1e10."""
 
     def __init__(self, chain: Chain, bits: int, shift: Number) -> None:
-        self.bits = bits + _MAX_CONDITION_BITS // 2
-        rates = limbs.integer_rates(chain, self.bits + 24, [shift])
+        rates = limbs.integer_rates(chain, bits + _MAX_CONDITION_BITS, [shift])
         self.scale, self.slack = rates.scale, limbs.rounding_slack(chain, rates)
         self.width = (61 - limbs.degree(chain).bit_length()) // 2
         self.moves, totals = limbs.rate_matrices(chain, rates.values[:-1], self.width)
@@ -46,7 +38,7 @@ class Refinement:
         self.unit = self.norm.bit_length()
         self.pivots = _doubles(self.diagonal, self.unit)
         jumps = sum(move * 2.0 ** max(self.width * i - self.unit, -1100) for i, move in enumerate(self.moves))
-        self.rough_solve = _rough_solver(chain, sparse.csr_array(sparse.diags_array(1 / self.pivots) @ jumps))
+        self.rough_solve = rough_solver(chain, sparse.csr_array(sparse.diags_array(1 / self.pivots) @ jumps))
         self.inverse_norm = self._inverse_norm()
 
     def _inverse_norm(self) -> Number:
@@ -68,9 +60,8 @@ class Refinement:
                 sums[i + j] += move @ piece
         return self.diagonal * vector.astype(object) - limbs.joined(sums, self.width)
 
-    def solve(self, right: Sequence[Number], bits: int | None = None) -> list[Number]:
-        """The error is about ``2**-bits`` of the largest entry."""
-        bits = self.bits if bits is None else bits + _MAX_CONDITION_BITS // 2
+    def solve(self, right: Sequence[Number], bits: int) -> list[Number]:
+        """The error is about ``2**-bits`` of ‖A⁻¹‖ ‖b‖."""
         distinct = {id(ball): ball for ball in right}
         if not all(ball.is_finite() for ball in distinct.values()):
             raise Unsettled
@@ -84,7 +75,7 @@ class Refinement:
         size = int(np.abs(residual).max())
         while size > self.norm << 8:
             rough = _doubles(residual, size.bit_length()) / self.pivots
-            wanted = max(1e-12, 2.0 ** max(self.unit - size.bit_length(), -60))
+            wanted = 2.0 ** max(self.unit + 8 - size.bit_length(), -60)
             correction = self.rough_solve(rough, wanted)
             lead = size.bit_length() - self.unit
             shift = max(0, lead + int(np.frexp(np.abs(correction).max())[1]) - 52)
@@ -110,10 +101,10 @@ class Deflation:
 
     def __init__(self, chain: Chain, field: Balls, shift: Number) -> None:
         self.field, self.free = field, np.ones(chain.size, dtype=bool)
-        favourite, leak = _favourite_state(chain, shift, from_top=True)
+        favourite, leak = favourite_state(chain, shift, from_top=True)
         lingers = leak < 2.0 ** (8 - _MAX_CONDITION_BITS)
         self.free[favourite] = not lingers
-        self.bits = field.bits + (int(-np.log2(max(leak, 1e-300))) if lingers else 0)
+        self.bits = field.bits + (int(16 - np.log2(max(leak, 1e-300))) if lingers else 0)
         while True:
             rest = chain.restricted(self.free)
             try:
@@ -122,7 +113,7 @@ class Deflation:
             except IllConditioned:
                 if chain.size - rest.size >= min(_MAX_REFERENCE_STATES, chain.size - 1):
                     raise
-                self.free[np.flatnonzero(self.free)[_favourite_state(rest, shift, from_top=False)[0]]] = False
+                self.free[np.flatnonzero(self.free)[favourite_state(rest, shift, from_top=False)[0]]] = False
         self.references = np.flatnonzero(~self.free).tolist()
         with working_precision(self.bits + 32):
             self.leaving = [list(chain.entries(field, chain.source == state)) for state in self.references]
@@ -164,73 +155,3 @@ def _doubles(integers: Array, exponent: int) -> Array:
     """The integers over ``2**exponent``."""
     drop = max(0, exponent - 1000)
     return np.ldexp((integers >> drop if drop else integers).astype(float), drop - exponent)
-
-
-def _level_blocks(chain: Chain, matrix: Any) -> list[tuple[slice, Any]]:
-    """The rows cut wherever the level changes."""
-    cuts = np.flatnonzero(np.diff(chain.level)) + 1
-    ends = [0, *cuts[:: max(1, len(cuts) // 200)].tolist(), chain.size]
-    return [(slice(first, last), matrix[first:last]) for first, last in pairwise(ends)]
-
-
-def _rough_solver(chain: Chain, jumps: Any) -> Callable[[Array, float], Array]:
-    """Solves x = b + jumps x in doubles, to about a relative tolerance."""
-    size = chain.size
-    if size <= 600 or (jumps.nnz < 10 * size and _fills_little(size, chain.band_order[1])):
-        try:
-            factors = linalg.splu(sparse.csc_array(sparse.eye_array(size) - jumps), permc_spec="MMD_AT_PLUS_A")
-        except RuntimeError:
-            raise IllConditioned from None
-        return lambda right, _: _finite(factors.solve(right))
-    blocks = _level_blocks(chain, jumps)
-
-    def sweep(right: Array) -> Array:
-        """Symmetric Gauss-Seidel, a level at a time."""
-        x = np.zeros(size)
-        for rows, block in (*blocks, *blocks[-2::-1]):
-            x[rows] = right[rows] + block @ x
-        return x
-
-    def preconditioned(y: Array) -> Array:
-        x = sweep(y)
-        return x - jumps @ x
-
-    operator = linalg.LinearOperator((size, size), preconditioned, dtype=float)
-
-    def solve(right: Array, tolerance: float) -> Array:
-        scale = np.abs(right).max()
-        with np.errstate(all="ignore"):
-            y, _ = linalg.gmres(operator, right / scale, rtol=max(tolerance / 100, 1e-12), restart=50, maxiter=4)
-            return _finite(sweep(y) * scale)
-
-    return solve
-
-
-def _fills_little(size: int, band: int) -> bool:
-    """Narrow chains and two-dimensional lattices have cheap LU factors, and are where Krylov methods stall."""
-    return size * band**2 < 4e8 or (band**2 <= 4 * size and size <= 500_000)
-
-
-def _finite(vector: Array) -> Array:
-    if not np.isfinite(vector).all():
-        raise IllConditioned
-    return vector
-
-
-def _favourite_state(chain: Chain, shift: Number, *, from_top: bool) -> tuple[int, float]:
-    """A guess at the state visited most often, and at the chance of absorption in one jump."""
-    largest = max(abs(float(rate)) for rate in chain.rates)
-    with np.errstate(all="ignore"):
-        rates = (np.array([float(rate) for rate in chain.rates]) / largest)[chain.label] * chain.multiplier
-        killing, inner = float(shift) / largest, chain.target != ABSORBED
-        totals = np.bincount(chain.source, rates, chain.size) + killing
-        leaks = np.abs(np.bincount(chain.source[~inner], rates[~inner], chain.size) + killing) / totals
-        chances = rates[inner] / totals[chain.source[inner]]
-        arrivals = sparse.csr_array((chances, (chain.target[inner], chain.source[inner])), (chain.size,) * 2)
-        blocks = _level_blocks(chain, arrivals)
-        visits = (chain.level == chain.level.max()) * 1.0 if from_top else np.ones(chain.size)
-        for _ in range(_SWEEPS):
-            for rows, block in (*blocks[::-1], *blocks):
-                visits[rows] = (visits[rows] + 7 * (block @ visits)) / 8
-            visits /= visits.sum()
-    return int(np.argmax(_finite(visits))), float(visits @ _finite(leaks))

@@ -9,10 +9,11 @@ from flint import acb, acb_mat, arb_mat, fmpq_mat
 
 from fadeout.chains.chain import Chain
 from fadeout.chains.elimination import PositiveElimination, plain_elimination
-from fadeout.chains.refinement import Deflation, IllConditioned
+from fadeout.chains.refinement import Deflation
+from fadeout.chains.rough import IllConditioned
 from fadeout.errors import LimitError
 from fadeout.numeric.arithmetic import Unsettled
-from fadeout.numeric.fields import Balls, Field, Number, Rationals
+from fadeout.numeric.fields import Balls, Field, NotRational, Number, Rationals
 
 MAX_DENSE_STATES = 1100
 MAX_EXACT_NARROW_STATES = 4100
@@ -26,6 +27,8 @@ class Solver(Protocol):
 
 def solver(chain: Chain, field: Field, shift: Number = 0, *, approximate: bool = False) -> Solver:
     """A solver whose results are in the field: proved balls unless ``approximate`` allows otherwise."""
+    if isinstance(field, Rationals) and any(rate.rational is None for rate in chain.rates):
+        raise NotRational
     band = chain.band_order[1] if len(chain.source) < 2_000_000 else chain.size
     work = chain.size * band**2
     narrow = band <= 6 or work <= 20_000

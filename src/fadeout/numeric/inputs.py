@@ -62,6 +62,10 @@ def probability(value: Any, name: str) -> Formula:
 
 def count(value: Any, name: str, least: int = 0) -> int:
     """A whole number, also when written ``1e6`` or ``10**6``."""
+    if isinstance(value, str) and value.isdecimal() and len(value) < MAX_COUNT_DIGITS:
+        value = int(value)
+    if type(value) is int and least <= value < 2**64:
+        return value
     formula = real(value, name)
     if formula.rational is None or formula.rational.denominator != 1 or formula.rational < least:
         raise InputError(f"{name} must be a whole number, {least} or more, but it is {str(formula)[:60]}")

@@ -153,7 +153,7 @@ class Symbols(Field):
 
     def _expression(self, polynomial: Any) -> Any:
         def term(powers: tuple[int, ...], coefficient: Any) -> Any:
-            factors = (base ** int(power) for base, power in zip(self.indeterminates, powers, strict=False))
+            factors = (base ** int(power) for base, power in zip(self.indeterminates, powers, strict=False) if power)
             return sympy.Mul(sympy.Integer(int(coefficient)), *factors)
 
         return sympy.Add(*(term(*item) for item in polynomial.terms()))
