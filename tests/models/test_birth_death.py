@@ -55,7 +55,9 @@ def test_known_means(infection, value):
         ("n^3/2^n", lambda n: n**3 / 2**n),
         ("4/sqrt(n)", lambda n: 4 / mp.sqrt(n)),
         ("(n+30)/(2*n+1)", lambda n: (n + 30) / (2 * n + 1)),
-        ("5/factorial(n)", lambda n: 5 / mp.factorial(n)),
+        ("5^n/factorial(n)", lambda n: 5**n / mp.factorial(n)),
+        ("(1+1/n)^n/4", lambda n: (1 + 1 / n) ** n / 4),
+        ("9/binomial(n+2, 2)", lambda n: 18 / ((n + 2) * (n + 1))),
         ("1/2 + 9*exp(-(n-900)^2/10^5)", lambda n: 0.5 + 9 * mp.exp(-((n - 900) ** 2) / 10**5)),
     ],
 )
@@ -206,3 +208,12 @@ def test_models_and_laws_pickle():
     expected = str(law.variance(digits=20))
     assert pickle.loads(pickle.dumps(model)) == model
     assert str(pickle.loads(pickle.dumps(law)).variance(digits=20)) == expected
+
+
+def test_without_infection_the_mean_is_a_harmonic_number():
+    assert shows(mean(0, start=10**9), mp.harmonic(10**9))
+
+
+def test_a_far_tail_of_the_infinite_chain_keeps_its_digits():
+    infinite, finite = (fo.BirthDeath("2/n", capacity=top).extinction_time().sf(2200, digits=12) for top in (None, 250))
+    assert infinite < 1e-200 and infinite.status == "certified" and str(infinite) == str(finite)

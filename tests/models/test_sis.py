@@ -175,3 +175,13 @@ def test_large_graphs_are_refused_with_a_pointer_to_simulation(graph):
 def test_impossible_starts(start):
     with pytest.raises(fo.InputError):
         fo.SIS(fo.complete(10), 1).extinction_time(**start)
+
+
+def test_rates_beyond_the_range_of_doubles():
+    law = fo.SIS("path:7", "1e400").extinction_time()
+    assert str(law.mean(digits=5)) == "1.5625e+2398"
+
+
+def test_a_lattice_of_counts_that_lingers():
+    result = fo.SIS("bipartite:60x70", "1/10").extinction_time().mean(digits=15)
+    assert "refinement" in result.method and result > 1e40

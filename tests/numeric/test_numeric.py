@@ -124,7 +124,23 @@ def test_the_parser_reads_or_refuses_any_text(text):
 _FORMS = ["({}+{})", "({}-{})", "({}*{})", "({}/{})", "Min({},{})", "Max({},{})", "Piecewise(({},n<40),({},True))"]
 _FORMS += ["sqrt({})*{}", "log({})+{}", "exp(-{})*{}", "({})^2/{}", "sin({})+{}", "Abs({}-{})", "floor({})+{}"]
 formulas = st.recursive(
-    st.sampled_from(["n", "n", "2", "1/3", "7", "2^(-n)", "log(n+1)", "(-1)^n", "n^(-1/2)"]),
+    st.sampled_from(
+        [
+            "n",
+            "n",
+            "2",
+            "1/3",
+            "7",
+            "2^(-n)",
+            "log(n+1)",
+            "(-1)^n",
+            "n^(-1/2)",
+            "1/factorial(n+1)",
+            "binomial(n+2,2)",
+            "(1+1/n)^n",
+            "3^n/factorial(n-1)",
+        ]
+    ),
     lambda inner: st.builds(str.format, st.sampled_from(_FORMS), inner, inner),
     max_leaves=6,
 )

@@ -114,11 +114,12 @@ class BirthDeathTime(ExtinctionTime):
     def _pdf_at_zero(self, field: Field) -> Number:
         return field.of(self._rates.death_at(1)) if self._start == 1 else 0
 
-    def _curve(self, field: Balls, horizon: Number) -> Curve:
+    def _curve(self, field: Balls, horizon: Number, which: str) -> Curve:
         whole, constant = self._whole(field), self._constant_ratio()
         if constant:
             return _linear_curve(field, constant, self._rates.death_at(1), self._start)
-        return self._marked(field, whole._curve(field, horizon) if whole else self._infinite(field).curve(horizon))
+        curve = whole._curve(field, horizon, which) if whole else self._infinite(field).curve(horizon, which)
+        return self._marked(field, curve)
 
     def _quantile(self, field: Balls, level: Formula) -> Number:
         if self._profile.diverges:

@@ -44,7 +44,9 @@ def ball_passage_times(field: Balls, profile: Profile, starts: Sequence[int]) ->
     """S_n and E[T_n] for a chain whose mean is finite."""
     steps, field.method = profile_steps(field, profile), "S_n recursion from a bounded tail"
     # Many far starts are cheaper in one pass than one by one.
-    far = expansion(field, profile.blocks[-1], max(starts) // (1 + len(starts) // 20))
+    far = (
+        None if profile.rates.capacity else expansion(field, profile.blocks[-1], max(starts) // (1 + len(starts) // 20))
+    )
     if far is None:
         found = passage.passage_times(field, steps, *_top(field, profile, max(starts)), starts)
         return [found[start] for start in starts]
@@ -64,13 +66,14 @@ def _top(field: Balls, profile: Profile, start: int) -> tuple[int, Number]:
         if top * field.of(1 / tail.ratio - 1) < field.bits:
             field.method = "S_n recursion from the logarithmic series"
             return top, _constant_tail(field, tail.ratio, top + 1) / field.of(rates.death_at(1))
-    wanted, gap = (field.tolerance() / field.of(rates.death_at(start))).log(), 16
-    while profile.end is None or start + gap < profile.end:
-        passage.require_affordable(field, gap)
-        bound = profile.increment_bound(start + gap + 1)
-        if profile.log_product(start, start + gap) + bound.log() < wanted:
-            return start + gap, between(0, bound)
-        gap += gap // 4
+    with working_precision(256):
+        wanted, gap = (field.tolerance() / field.of(rates.death_at(start))).log(), 16
+        while profile.end is None or start + gap < profile.end:
+            passage.require_affordable(field, gap)
+            bound = profile.increment_bound(start + gap + 1)
+            if profile.log_product(start, start + gap) + bound.log() < wanted:
+                return start + gap, between(0, bound)
+            gap += gap // 4
     return profile.end, 0
 
 

@@ -37,7 +37,7 @@ class Expansion(NamedTuple):
 
 def expansion(field: Balls, tail: Block, start: int) -> Expansion | None:
     """An expansion that holds to the working precision well below ``start``, if there is one."""
-    ratio = ranges.rational_function(tail.ratio) if tail.ratio and tail.last is None and tail.high < 1 else None
+    ratio = ranges.rational_function(tail.ratio) if tail.ratio and tail.high < 1 else None
     if ratio is None or start < MIN_START or field.bits > 40 * _MAX_ORDER:
         return None
     order, degree = min(_MAX_ORDER, field.bits // 6 + 4), ratio[1].degree()

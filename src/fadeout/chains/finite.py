@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # The solvers are imported where they are used: they load NumPy and SciPy, which the fast paths never need.
 
-WORK_BUDGET = 40e9
+WORK_BUDGET = 25e9
 """Rough nanoseconds that a proved cdf may take before numerical inversion takes over."""
 
 _QUICK = 2e9
@@ -103,9 +103,9 @@ class FiniteTime(ExtinctionTime):
             totals[outcome] += weight
         return [1 if list(totals) == [key] else totals.get(key, 0) for key in keys]
 
-    def _curve(self, field: Balls, horizon: Number) -> Curve:
+    def _curve(self, field: Balls, horizon: Number, which: str) -> Curve:
         from fadeout.chains.squaring import Squaring, squaring_cost
-        from fadeout.chains.uniformization import TooSlow, Uniformization, step_cost, top_rate
+        from fadeout.chains.uniformization import TooSlow, step_cost, top_rate, uniformized
 
         chain = self._chain
         squaring = squaring_cost(chain, field, horizon)
@@ -124,7 +124,7 @@ class FiniteTime(ExtinctionTime):
                 if active is None and squaring < _QUICK and stepping > squaring:
                     active = reserve()
                 elif active is None:
-                    active = Uniformization(chain, field, horizon, min(WORK_BUDGET, max(2 * squaring, _QUICK)))
+                    active = uniformized(chain, field, horizon, which, min(WORK_BUDGET, max(2 * squaring, _QUICK)))
                     field.method = "uniformization"
                 return active(t)
             except TooSlow:
@@ -138,7 +138,7 @@ class FiniteTime(ExtinctionTime):
 
         if not self._can_invert():
             raise LimitError("the chain is too large for its distribution at such a time; simulate it (--simulate)")
-        return inverted_curve(field, self._laplace, self._decay_rate(field))
+        return inverted_curve(field, self._laplace, self._decay_rate)
 
     def _can_invert(self) -> bool:
         return self._chain.size <= 25_000 and self._chain.band_order[1] <= 6

@@ -18,12 +18,17 @@ from fadeout.numeric.rationals import to_ball, to_mpf
 MAX_NODES = 1500
 
 
-def inverted_curve(field: Balls, transform: Callable[[Field, Number], Number], decay_rate: Number) -> Curve:
+def inverted_curve(
+    field: Balls, transform: Callable[[Field, Number], Number], slowest: Callable[[Field], Number]
+) -> Curve:
     """The radius of each ball is the change between two numbers of nodes."""
-    field.estimated, field.method = True, "numerical Laplace inversion"
     context, nodes = mp.clone(), 16 + field.bits // 2
     if nodes > MAX_NODES:
-        raise LimitError("the chain is too large or stiff for a proof, and numerical inversion did not settle")
+        raise LimitError(
+            "the chain is too large or stiff for a proof, and numerical inversion cannot reach these digits"
+        )
+    decay_rate = slowest(field)
+    field.estimated, field.method = True, "numerical Laplace inversion"
 
     def invert(t: Number, degree: int) -> list[Number]:
         # Moving the slowest pole to the origin keeps the relative precision of a far tail.

@@ -117,8 +117,8 @@ class ExtinctionTime:
             raise LimitError("cannot decide whether the transform converges there")
         return sign(s + self._decay_rate(field)) > 0
 
-    def _curve(self, field: Balls, horizon: Number) -> Curve:
-        """``horizon`` is about the largest time that will be asked for."""
+    def _curve(self, field: Balls, horizon: Number, which: str) -> Curve:
+        """``horizon`` is about the largest time that will be asked for, and ``which`` the part that matters."""
         raise NotImplementedError
 
     def _pdf_at_zero(self, field: Field) -> Number:
@@ -145,7 +145,7 @@ class ExtinctionTime:
         def compute(field: Field) -> list[Number]:
             if all(t.rational == 0 for t in points):
                 return [at_zero(field)] * len(points)
-            curve = self._curve(require_balls(field, f"the {which}"), max(field.of(t).upper() for t in points))
+            curve = self._curve(require_balls(field, f"the {which}"), max(field.of(t).upper() for t in points), which)
             return [at_zero(field) if t.rational == 0 else getattr(curve(field.of(t)), which) for t in points]
 
         return evaluate_all(compute, digits, exact, "definition")
@@ -155,7 +155,7 @@ class ExtinctionTime:
         if not below.min(above) > arb(2) ** (field.target + 8 - field.bits):
             raise Unsettled
         guess = self._typical_time(field) * (-above.log()).max(arb(1) / 2)
-        curve = self._curve(field, 2 * guess)
+        curve = self._curve(field, 2 * guess, "sf")
 
         def excess(t: Number) -> Number:
             # On a logarithmic scale the tails are nearly straight, which suits the secant method.

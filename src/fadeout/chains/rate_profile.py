@@ -7,6 +7,7 @@ chain, and any negative value or pole before it.
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -67,6 +68,8 @@ class Profile:
         self.end: int | None = None
         self.diverges = False
         self._tried, self._may_vanish = 0, False
+        # A Sum has no bounds on a range, and costs more at each state than at the one before.
+        self._budget = MAX_BLOCKS // 30 if re.search(r"\b(Sum|Product)\(", str(rates.ratio)) else MAX_BLOCKS
         with working_precision(_BITS):
             self.blocks = list(self._walk())
             self._firsts = [block.first for block in self.blocks]
@@ -129,7 +132,7 @@ class Profile:
 
     def _finite(self, first: int, last: int) -> Iterator[Block]:
         self._tried += 1
-        if self._tried > MAX_BLOCKS:
+        if self._tried > self._budget:
             raise self._undecided(f"it cannot be bounded near n = {first:,}")
         assert self.rates.ratio is not None
         if first == last:
@@ -188,7 +191,7 @@ class Profile:
         if bounds is None or not (bounds.positive or (bounds.low >= 0 and first > 2**16)):
             return None
         block = Block(first, None, bounds.low, bounds.high, load, ratio)
-        if 2 * bounds.high < 1 + bounds.low or (bounds.high < 1 and first > 2**16):
+        if 2 * bounds.high < 1 + bounds.low or (bounds.high < 1 and first > 2**32):
             return [block]
         if bounds.low > 1 or (first > 2**12 and (bounds.low >= 1 or self._critical_and_divergent(ratio))):
             return self._closed(block, True)

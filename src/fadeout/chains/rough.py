@@ -29,14 +29,14 @@ def _level_blocks(chain: Chain, matrix: Any) -> list[tuple[slice, Any]]:
 
 def rough_solver(chain: Chain, jumps: Any) -> Callable[[Array, float], Array]:
     """Solves x = b + jumps x in doubles, to about a relative tolerance."""
-    size = chain.size
-    if size <= 600 or (jumps.nnz < 10 * size and _fills_little(size, chain.band_order[1])):
-        try:
-            factors = linalg.splu(sparse.csc_array(sparse.eye_array(size) - jumps), permc_spec="MMD_AT_PLUS_A")
-        except RuntimeError:
-            raise IllConditioned from None
-        return lambda right, _: _finite(factors.solve(right))
-    return _krylov_solver(chain, jumps)
+    if not _fills_little(chain):
+        return _krylov_solver(chain, jumps)
+    try:
+        matrix = sparse.csc_array(sparse.eye_array(chain.size) - jumps)
+        factors = linalg.splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
+    except RuntimeError:
+        raise IllConditioned from None
+    return lambda right, _: _finite(factors.solve(right))
 
 
 def _krylov_solver(chain: Chain, jumps: Any) -> Callable[[Array, float], Array]:
@@ -70,9 +70,13 @@ def _krylov_solver(chain: Chain, jumps: Any) -> Callable[[Array, float], Array]:
     return solve
 
 
-def _fills_little(size: int, band: int) -> bool:
+def _fills_little(chain: Chain) -> bool:
     """Narrow chains and two-dimensional lattices have cheap LU factors, and are where Krylov methods stall."""
-    return size * band**2 < 4e8 or (band**2 <= 4 * size and size <= 500_000)
+    size = chain.size
+    if size <= 600 or len(chain.source) > 10 * size or size > 500_000:
+        return size <= 600
+    band = chain.band_order[1]
+    return size * band**2 < 4e8 or band**2 <= 4 * size
 
 
 def _finite(vector: Array) -> Array:
@@ -91,10 +95,16 @@ def favourite_state(chain: Chain, shift: Number, *, from_top: bool) -> tuple[int
         leaks = np.abs(np.bincount(chain.source[~inner], rates[~inner], chain.size) + killing) / totals
         chances = rates[inner] / totals[chain.source[inner]]
         arrivals = sparse.csr_array((chances, (chain.target[inner], chain.source[inner])), (chain.size,) * 2)
-        blocks = _level_blocks(chain, arrivals)
         visits = (chain.level == chain.level.max()) * 1.0 if from_top else np.ones(chain.size)
-        for _ in range(_SWEEPS):
-            for rows, block in (*blocks[::-1], *blocks):
-                visits[rows] = (visits[rows] + 7 * (block @ visits)) / 8
-            visits /= visits.sum()
+        if _fills_little(chain):
+            solve = rough_solver(chain, arrivals / (1 + 1e-7))
+            for _ in range(3):
+                visits = solve(visits, 0)
+                visits /= visits.sum()
+        else:
+            blocks = _level_blocks(chain, arrivals)
+            for _ in range(_SWEEPS):
+                for rows, block in (*blocks[::-1], *blocks):
+                    visits[rows] = (visits[rows] + 7 * (block @ visits)) / 8
+                visits /= visits.sum()
     return int(np.argmax(_finite(visits))), float(visits @ _finite(leaks))

@@ -19,6 +19,9 @@ MAX_DENSE_STATES = 1100
 MAX_EXACT_NARROW_STATES = 4100
 MAX_SYMBOLIC_WORK = 4000
 MAX_REFINEMENT_WORK = 3e10
+MAX_ELIMINATION_WORK = 3e8
+
+_ELIMINATION = "subtraction-free elimination"
 
 
 class Solver(Protocol):
@@ -32,7 +35,7 @@ def solver(chain: Chain, field: Field, shift: Number = 0, *, approximate: bool =
     band = chain.band_order[1] if len(chain.source) < 2_000_000 else chain.size
     work = chain.size * band**2
     narrow = band <= 6 or work <= 20_000
-    field.method = "subtraction-free elimination"
+    field.method = _ELIMINATION
     if isinstance(field, Rationals):
         if chain.size > (MAX_EXACT_NARROW_STATES if narrow else MAX_DENSE_STATES):
             raise LimitError(f"the chain has {chain.size:,} states, too many for fractions; ask for digits")
@@ -46,9 +49,20 @@ def solver(chain: Chain, field: Field, shift: Number = 0, *, approximate: bool =
             return _Dense(chain, field, shift, acb_mat)
     elif not narrow:
         return _Wide(chain, field, shift)
-    elif shift >= 0 and chain.multiplier.min(initial=0) >= 0:
+    elif _nonnegative(chain, shift):
         return PositiveElimination(chain, field, shift)
     return plain_elimination(chain, field, shift, approximate=approximate)
+
+
+def _nonnegative(chain: Chain, shift: Number) -> bool:
+    return bool(shift >= 0 and chain.multiplier.min(initial=0) >= 0)
+
+
+def _direct(chain: Chain, field: Balls, shift: Number) -> Solver:
+    if _nonnegative(chain, shift) and chain.size * chain.band_order[1] ** 2 <= MAX_ELIMINATION_WORK:
+        field.method = _ELIMINATION
+        return PositiveElimination(chain, field, shift)
+    return _Dense(chain, field, shift, arb_mat)
 
 
 class _Dense:
@@ -71,7 +85,7 @@ class _Dense:
 
 
 class _Wide:
-    """Refinement, with a dense solve in reserve."""
+    """Refinement, with a direct solve in reserve."""
 
     def __init__(self, chain: Chain, field: Balls, shift: Number) -> None:
         if len(chain.source) * field.bits > MAX_REFINEMENT_WORK or chain.size * field.bits**2 > 2e12:
@@ -81,11 +95,11 @@ class _Wide:
         try:
             self.active, field.method = Deflation(chain, field, shift), "iterative refinement with a residual bound"
         except IllConditioned:
-            self.active = _Dense(*self.problem, arb_mat)
+            self.active = _direct(*self.problem)
 
     def solve(self, right: Sequence[Number]) -> list[Number]:
         try:
             return self.active.solve(right)
         except IllConditioned:
-            self.active = _Dense(*self.problem, arb_mat)
+            self.active = _direct(*self.problem)
             return self.active.solve(right)

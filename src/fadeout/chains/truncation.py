@@ -64,7 +64,7 @@ class Truncation:
             moment + plus_or_minus((chance * bound).upper().sqrt()) for moment, bound in zip(found, crude, strict=True)
         ]
 
-    def curve(self, horizon: Number) -> Curve:
+    def curve(self, horizon: Number, which: str) -> Curve:
         recovery = self.field.of(self.rates.death_at(1))
         if self.profile.diverges:
             # From far above, either chain is most unlikely to fall back below the supercritical block.
@@ -74,7 +74,12 @@ class Truncation:
             chance, per_time = (rise * (floor - top)).exp(), recovery * top
         else:
             (top, chance), per_time = self._rarely_passed(self.field.tolerance()), 0
-        inner = self._cut(top)._curve(self.field, horizon)
+            if horizon * recovery > 10:
+                # The error must be small beside a far tail too.
+                with working_precision(64):
+                    fall = (-self._cut(top)._decay_rate(Balls(64)) * horizon).mid().exp()
+                top, chance = self._rarely_passed(self.field.tolerance() * fall)
+        inner = self._cut(top)._curve(self.field, horizon, which)
 
         def curve(t: Number) -> Survival:
             (cdf, sf, pdf), error = inner(t), plus_or_minus(chance * (2 + per_time * t))

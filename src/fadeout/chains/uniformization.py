@@ -17,8 +17,10 @@ from scipy import sparse
 
 from fadeout.chains import limbs
 from fadeout.chains.chain import Array, Chain
-from fadeout.chains.law import Survival
+from fadeout.chains.law import Curve, Survival
 from fadeout.chains.perron import Mode, slowest_mode
+from fadeout.chains.solvers import solver
+from fadeout.numeric.context import working_precision
 from fadeout.numeric.fields import Balls, Number, between, plus_or_minus
 
 _STEPS_WITHOUT_MODE = 2000
@@ -39,9 +41,9 @@ class _Chunk(NamedTuple):
 
 def step_cost(chain: Chain, bits: int) -> float:
     """Rough nanoseconds for one step."""
-    count = (bits + 48) / 28
+    count = (bits + 40) / 28
     rate_limbs = 1 if all(r.rational is not None and r.rational.denominator < 10**5 for r in chain.rates) else count
-    return 8000 + rate_limbs * (8000 + count * (len(chain.source) + 4 * chain.size))
+    return 8000 + 5 * count**2 + rate_limbs * (8000 + count * (len(chain.source) + 3 * chain.size))
 
 
 def top_rate(chain: Chain, field: Balls) -> Number:
@@ -51,17 +53,35 @@ def top_rate(chain: Chain, field: Balls) -> Number:
     return largest * float(np.bincount(chain.source, relative[chain.label] * chain.multiplier).max())
 
 
+def uniformized(chain: Chain, field: Balls, horizon: Number, which: str, budget: float) -> Curve:
+    """The cdf and pdf are differences of survival chances, so a chain that lingers needs more bits for them."""
+    lost, pace = 0, top_rate(chain, field)
+    if which != "sf" and pace * horizon > _STEPS_WITHOUT_MODE:
+        with working_precision(64):
+            mean = chain.from_start(field, solver(chain, Balls(64)).solve([arb(1)] * chain.size))
+            lost = max(0, limbs.magnitude(mean / horizon if which == "cdf" else mean * pace) - 12)
+    bits = field.bits + min(lost, 8 * field.bits)
+    with working_precision(bits):
+        steps = Uniformization(chain, Balls(bits), horizon, budget)
+
+    def curve(t: Number) -> Survival:
+        with working_precision(bits):
+            return steps(t)
+
+    return curve
+
+
 class Uniformization:
     def __init__(self, chain: Chain, field: Balls, horizon: Number, budget: float) -> None:
         self.field, self.max_steps = field, budget / step_cost(chain, field.bits)
-        needed = top_rate(chain, field) * horizon
+        needed = top_rate(chain, field) * horizon + field.bits / 16
         has_mode = chain.components.max() == 0 and needed > _STEPS_WITHOUT_MODE
         if self.max_steps < 20 or (needed > self.max_steps and not (has_mode and self.max_steps > 500)):
             raise TooSlow
         self.mode = slowest_mode(chain, field) if has_mode else Mode(arb(0), [arb(1)])
         vector = self.mode.vector
         self.skew = max(x.upper() for x in vector) / min(x.lower() for x in vector)
-        self._build(chain, field.bits + 24 + 2 * limbs.magnitude(self.skew))
+        self._build(chain, field.bits + 2 * limbs.magnitude(self.skew))
         self.shrink = 1 - self.mode.rate.lower() / self.pace
         self.chunks: list[_Chunk] = []
         self.unit, self.drift = arb(2) ** (1 - self.width * self.x.shape[1]), arb(0)
@@ -71,8 +91,8 @@ class Uniformization:
 
     def _build(self, chain: Chain, bits: int) -> None:
         """P times a power of two, as matrices of nonnegative limbs."""
-        rates = limbs.integer_rates(chain, bits)
-        self.width = width = (60 - ((limbs.degree(chain) + 1) * (bits // 12 + 8)).bit_length()) // 2
+        rates = limbs.integer_rates(chain, bits + 24)
+        self.width = width = min(27, (60 - ((limbs.degree(chain) + 1) * (bits // 12 + 8)).bit_length()) // 2)
         largest = int(limbs.rate_matrices(chain, rates.values, width)[1].max())
         count = -(-(largest.bit_length() + 4) // width)
         stretch = ((15 << (width * count)) // 16) // largest
@@ -84,11 +104,11 @@ class Uniformization:
             for move, stay in zip(moves, staying, strict=False)
         ][::-1]
         self.pace = arb(2) ** (width * count) / (rates.scale * stretch)
-        self.x = np.zeros((chain.size, -(-bits // width) + 1), dtype=np.int64)
+        self.x = np.zeros((chain.size, -(-(bits + 12 * (count > 1)) // width) + 1), dtype=np.int64)
         self.x[:, -1] = 1 << (width - 1)
         # Units lost in a step: the dropped low limbs, and the rounding of the rates.
         slack = limbs.rounding_slack(chain, rates) * stretch * arb(2) ** (width * (self.x.shape[1] - count))
-        self.loss = 2 + arb(2) ** (64 - 2 * width) + slack
+        self.loss = 2 + (count > 1) * arb(2) ** (64 - 2 * width) + slack
         by_weight = defaultdict(list)
         for state, weight in chain.start.items():
             by_weight[weight].append(state)
@@ -98,17 +118,22 @@ class Uniformization:
         width, x = self.width, self.x
         y = self.matrices[0] @ x
         for lower, matrix in enumerate(self.matrices[1 : x.shape[1]], start=1):
-            y[:, :-lower] += (matrix @ x)[:, lower:]
-        mask = (1 << width) - 1
-        low = y & mask
+            y[:, :-lower] += matrix @ x[:, lower:]
+        low = y & ((1 << width) - 1)
         low[:, 0] = 0
         flat = y.reshape(-1)
         flat >>= width
         flat[:-1] += low.reshape(-1)[1:]
-        carry = flat >> width
-        flat &= mask
-        flat[1:] += carry[:-1]
         self.x = y
+        # With one matrix a limb grows by 2**width a step at most, so its carry can wait for the chunk's end.
+        if len(self.matrices) > 1:
+            self._carry()
+
+    def _carry(self) -> None:
+        flat = self.x.reshape(-1)
+        carry = flat >> self.width
+        flat &= (1 << self.width) - 1
+        flat[1:] += carry[:-1]
 
     def _advance(self) -> None:
         """One more chunk of steps. The true vector stays within ``drift × φ/max(φ)`` of the stored one."""
@@ -117,6 +142,7 @@ class Uniformization:
         for row in rows:
             self.x.take(states, axis=0, out=row)
             self._step()
+        self._carry()
         added = _CHUNK * self.loss * self.unit * self.skew
         cuts = np.cumsum([0, *map(len, self.groups[:-1])])
         self.chunks.append(_Chunk(np.add.reduceat(rows, cuts, axis=1), self.unit, plus_or_minus(self.drift + added)))
@@ -146,7 +172,7 @@ class Uniformization:
             return
         if steps > self.max_steps or not self.mode.rate > 0:
             raise TooSlow
-        if steps > self.max_steps / 8:
+        if steps > self.max_steps / 12:
             (earlier, before), (latest, accuracy) = self.spreads[-min(4, len(self.spreads))], self.spreads[-1]
             if (self.field.bits - 20 - accuracy) * (latest - earlier) > (accuracy - before) * self.max_steps:
                 raise TooSlow

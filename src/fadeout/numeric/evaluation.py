@@ -169,7 +169,7 @@ def _settle_exactly(
 def _result_of_form(form: Any, digits: int, field: Balls) -> Value | None:
     if not hasattr(form, "as_real_imag"):
         return _result(Rationals().of(form), digits, field)
-    if form.count_ops() > 300:
+    if form.count_ops() > 300 or any(n.is_Rational and max(abs(n.p), n.q) >> 4000 for n in form.atoms()):
         return None
     try:
         real, imaginary = (inputs.real(part.simplify(), "the value") for part in form.as_real_imag())

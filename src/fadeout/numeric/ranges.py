@@ -1,8 +1,8 @@
 """Proved bounds on a formula in ``n`` over all integers of a range, which may run to infinity.
 
 Plain interval arithmetic cannot bound ``n/(n+1)`` on an infinite range. So each subformula is held as
-an interval times a scale, a product of powers of ``n``, ``log(n+1)`` and exponentials, and a sum takes
-the scale of its fastest-growing term.
+an interval times a scale, a product of powers of ``n!``, exponentials, ``n`` and ``log(n+1)``, and a sum
+takes the scale of its fastest-growing term.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import reduce
+from operator import mul
 from typing import Any, NamedTuple
 
 from flint import arb, fmpq, fmpq_poly
@@ -26,9 +27,10 @@ from fadeout.numeric.rationals import to_fmpq, to_fraction
 
 MAX_RANGE_BITS = 400
 _MAX_DEGREE = 40
+_N, _ONE = Formula.parse("n"), Formula.of(1).tree
 
 Scale = Mapping[Any, Any]
-"""Rational exponents of "n", of "log", and of ``base**n`` under the tree of each constant base."""
+"""Rational exponents of "factorial", of "n", of "log", and of ``base**n`` under the tree of each constant base."""
 
 
 class Bounds(NamedTuple):
@@ -129,6 +131,21 @@ def _range(first: int, last: int | None) -> Iterator[_Range]:
         yield _Range(first, last)
 
 
+def _as_product(head: str, top: Formula, bottom: Formula | None = None) -> Formula | None:
+    """``binomial(x, k)`` as a polynomial in x, and ``factorial(n + k)`` in terms of ``factorial(n)``."""
+    if bottom is not None:
+        count = bottom.rational
+    else:
+        shift = rational_function(top - _N)
+        count = to_fraction(shift[0][0] / shift[1][0]) if shift and max(p.degree() for p in shift) == 0 else None
+    if count is None or count.denominator != 1 or not (-1 if bottom is None else 0) <= count <= _MAX_DEGREE:
+        return None
+    if bottom is not None:
+        return reduce(mul, ((top - i) / (i + 1) for i in range(int(count))), Formula.of(1))
+    whole = Formula(("factorial", _N.tree))
+    return whole / _N if count < 0 else reduce(mul, (_N + i for i in range(1, int(count) + 1)), whole)
+
+
 def _constant(number: Number) -> _Scaled:
     return _Scaled(Interval.around(number), {})
 
@@ -138,10 +155,10 @@ def _combined(left: Scale, right: Scale, power: Any = 1) -> Scale:
     return {key: exponent for key, exponent in exponents.items() if exponent != 0}
 
 
-def _growth(scale: Scale) -> tuple[Number, Number, Number]:
-    """The r, p, q of ``exp(r n) n**p log(n+1)**q``."""
+def _growth(scale: Scale) -> tuple[Number, Number, Number, Number]:
+    """The f, r, p, q of ``n!**f exp(r n) n**p log(n+1)**q``."""
     rate = sum(power * arb(arithmetic.value(base)).log() for base, power in scale.items() if isinstance(base, tuple))
-    return arb(rate), arb(scale.get("n", 0)), arb(scale.get("log", 0))
+    return arb(scale.get("factorial", 0)), arb(rate), arb(scale.get("n", 0)), arb(scale.get("log", 0))
 
 
 def _trend(scale: Scale) -> int:
@@ -177,17 +194,22 @@ class _Range:
 
     def span(self, scale: Scale) -> Interval:
         """The values of a scale on the range."""
-        rate, power, logs = _growth(scale)
+        factorials, rate, power, logs = exponents = _growth(scale)
         first, trend = arb(self.first), _trend(scale)
-        against = [(-trend * exponent).max(arb(0)) for exponent in (power, logs)]
-        opposed = against[1] / (first + 1).log()
-        monotone = (
-            opposed == 0 or trend * power > opposed if rate == 0 else trend * rate > (against[0] + opposed) / first
-        )
+        # Monotone if, in the logarithm's slope, the leading part outweighs the parts that oppose it.
+        against = [(-trend * exponent).max(arb(0)) for exponent in exponents]
+        opposed = against[3] / (first + 1).log()
+        if not factorials.is_zero():
+            monotone = trend * factorials * (first + 1).log() > against[1] + (against[2] + opposed) / first
+        elif not rate.is_zero():
+            monotone = trend * rate > (against[2] + opposed) / first
+        else:
+            monotone = opposed == 0 or trend * power > opposed
 
         def at(n: Number) -> Interval:
             slow = Interval.around(arb(n) ** power * arb(n + 1).log() ** logs)
-            return slow if rate == 0 else slow * Interval.around(rate * n).exp()
+            fast = rate * n if factorials.is_zero() else rate * n + factorials * arb(n + 1).lgamma()
+            return slow if fast.is_zero() else slow * Interval.around(fast).exp()
 
         if trend and monotone:
             far = UNBOUNDED if trend > 0 else arb(0)
@@ -215,7 +237,11 @@ class _Range:
             branches = self.branches(tree)
             return self.scaled(branches[0]) if len(branches) == 1 else self.either(head, branches)
         if head == "log":
-            return self.log(self.scaled(parts[0]))
+            return self.log_of(parts[0])
+        if tree == ("factorial", _N.tree):
+            return _Scaled(Interval.around(1), {"factorial": fmpq(1)})
+        if head in ("factorial", "binomial") and (product := _as_product(head, *map(Formula, parts))):
+            return self.scaled(product.tree)
         if head == "Abs":
             inner = self.scaled(parts[0])
             return _Scaled(abs(inner.factor), inner.scale)
@@ -242,15 +268,26 @@ class _Range:
         line = ratio[0] / ratio[1][0] if ratio and ratio[1].degree() == 0 and ratio[0].degree() == 1 else None
         if base == MINUS_ONE and line is not None and line.denom() == 1:
             return _Scaled(Interval(arb(-1), arb(1)), {})
-        logarithm = self.log(self.scaled(base))
+        logarithm = self.log_of(base)
         if line is not None and not free_names(base) and not logarithm.factor.is_zero():
             return _Scaled((logarithm.factor * Interval.around(line[0])).exp(), {base: line[1]})
         return _Scaled(self.flat(self.multiply(logarithm, self.scaled(exponent))).exp(), {})
 
+    def log_of(self, tree: Tree) -> _Scaled:
+        if tree[0] == "Add" and len(tree) == 3 and _ONE in tree[1:]:
+            # log(1 + x)/x lies between 1/(1 + x) and 1, which keeps the scale of a small x.
+            small = self.scaled(tree[2] if tree[1] == _ONE else tree[1])
+            size = self.flat(small)
+            if size.low > -0.5 and size.high < 0.5:
+                return _Scaled(
+                    small.factor * (Interval.around(1) + size).inverse().hull(Interval.around(1)), small.scale
+                )
+        return self.log(self.scaled(tree))
+
     def log(self, inner: _Scaled) -> _Scaled:
-        if self.last is not None or not inner.scale:
+        if self.last is not None or not inner.scale or "factorial" in inner.scale:
             return _Scaled(self.flat(inner).log(), {})
-        rate, power, logs = map(Interval.around, _growth(inner.scale))
+        _, rate, power, logs = map(Interval.around, _growth(inner.scale))
         log_n = Interval((arb(self.first).log() / arb(self.first + 1).log()).lower(), arb(1))
         rest = _Scaled(inner.factor.log() + logs * self.span({"log": fmpq(1)}).log(), {})
         return reduce(self.add, [_Scaled(rate, {"n": fmpq(1)}), _Scaled(power * log_n, {"log": fmpq(1)}), rest])

@@ -136,9 +136,9 @@ class EndTime(FiniteTime):
         )
         return rate
 
-    def _curve(self, field: Balls, horizon: Number) -> Curve:
+    def _curve(self, field: Balls, horizon: Number, which: str) -> Curve:
         try:
-            return super()._curve(field, horizon)
+            return super()._curve(field, horizon, which)
         except ChainTooLarge:
             if not self._meeting.family:
                 raise
