@@ -23,6 +23,31 @@ def test_a_file_that_mixes_encodings_spells_a_name_one_way(tmp_path):
     assert read_text(tmp_path / "f") == "Zoë,Zoë"
 
 
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("Иван,Олег", "cp1251"),
+        ("Αθήνα,Πάτρα", "cp1253"),
+        ("東京,大阪", "cp932"),
+        ("北京,上海", "gbk"),
+        ("서울,부산", "cp949"),
+        ("Łukasz,Michał", "cp1250"),
+    ],
+)
+def test_other_code_pages_get_a_warning(tmp_path, text, encoding):
+    (tmp_path / "f").write_bytes(text.encode(encoding))
+    with pytest.warns(UserWarning, match="save it as UTF-8"):
+        assert len(set(read_text(tmp_path / "f").split(","))) == 2
+
+
+@pytest.mark.filterwarnings("error")
+def test_western_text_gets_no_warning(tmp_path):
+    text = "Conceição;Größe;“Zoë”;£5;Þórður;l’été"
+    (tmp_path / "f").write_bytes(text.encode("cp1252"))
+    assert read_text(tmp_path / "f") == text
+
+
+@pytest.mark.filterwarnings("ignore:.*not UTF-8")
 def test_letters_of_other_code_pages_are_not_trimmed_as_spaces(tmp_path):
     (tmp_path / "f").write_bytes("Александр;Александра".encode("cp866"))
     first, second = parse_sheet(read_text(tmp_path / "f"), "f").rows[0].cells

@@ -8,6 +8,7 @@ import os
 import re
 import stat
 import unicodedata
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -37,6 +38,11 @@ _NOT_TEXT = {
     b"\x1f\x8b": "compressed; unpack it first",
 }
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0x100)}
+# Undecoded bytes that Western text seldom has: three in a row, a word of two, or a sign such as £ before a letter.
+_NOT_WESTERN = re.compile(
+    "[\udc80-\udcff]{3}|(?<![A-Za-z])[\udc80-\udcff]{2}(?![A-Za-z])"
+    "|[\udc81-\udc83\udc8d\udc8f\udc90\udc9d\udca3\udca5\udcaf\udcb3\udcb9][A-Za-z]"
+)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _BLANK_SEPARATED = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _NUMBER = re.compile(r"([+-]?)([0-9.,' ]*[0-9][.,]?)(?:[ed]([+-]?[0-9]{1,18}))? ?(%?)", re.IGNORECASE)
@@ -92,7 +98,7 @@ def read_text(path: FilePath, limit: int = MAX_FILE_BYTES) -> str:
         if data.startswith(signature):
             raise InputError(f"{name} is {kind}")
     try:
-        text = _decode(data).replace("\ufeff", "").removesuffix("\x1a")
+        text = _decode(data, name).replace("\ufeff", "").removesuffix("\x1a")
     except UnicodeDecodeError as error:
         raise InputError(f"{name} is not a text file, or is damaged at byte {error.start}") from None
     if _CONTROL.search(text):
@@ -100,7 +106,7 @@ def read_text(path: FilePath, limit: int = MAX_FILE_BYTES) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, name: str) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -115,6 +121,9 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-8")
     # Bytes that are not UTF-8 are read as Windows-1252. Under another code page, letters look wrong but stay distinct.
     text = data.decode("utf-8", "surrogateescape")
+    if not _CONTROL.search(text) and _NOT_WESTERN.search(text):
+        cause = "is not UTF-8, and is read as Windows-1252, so its letters outside ASCII are probably wrong"
+        warnings.warn(f"{name} {cause}; save it as UTF-8 (in Excel, CSV UTF-8)", stacklevel=1)
     if re.search(rb"[\x80-\xff]{4}", data):
         # Outside the Latin alphabet, byte A0 is part of a letter, and must not be trimmed as a space.
         text = re.sub("(?<=[^\0-\x7f])\udca0|\udca0(?=[^\0-\x7f])", "\u2423", text)
@@ -195,10 +204,6 @@ def _readings(text: str) -> dict[str, str]:
             whole = re.sub("[^0-9]", "", parts[1]) or "0"
             readings[mark] = f"{sign}{whole}{'.' + parts[3] if parts[3] else ''}{power}"
     return readings
-
-
-def read_sheet(path: FilePath, is_header: HeaderTest | None = None) -> Sheet:
-    return parse_sheet(read_text(path), os.fspath(path), is_header)
 
 
 def parse_sheet(text: str, name: str, is_header: HeaderTest | None = None, comments: str = "#") -> Sheet:

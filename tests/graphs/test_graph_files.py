@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import warnings
 from fractions import Fraction
 
 import networkx as nx
@@ -270,7 +271,8 @@ def test_plain_files_load_no_heavy_library(folder):
 
 def check_sound(read, content, suffix, directed=False):
     try:
-        graph = read(content, suffix, directed)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            graph = read(content, suffix, directed)
     except fo.FadeoutError as error:
         assert "\n" not in str(error)
     else:
@@ -308,3 +310,59 @@ def test_fuzzed_bytes(read, content, suffix):
 @given(st.integers(0, len(GRAPHML)), st.integers(0, 25), st.sampled_from(["", *PIECES]))
 def test_fuzzed_damage(read, text, suffix, start, length, piece):
     check_sound(read, text[:start] + piece + text[start + length :], suffix)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "nodes"),
+    [
+        ("4 3\n0 1\n1 2\n2 3", "count", 5),
+        ("4 3\n1 2\n2 3\n1 4", "count", 4),
+        ("4 2\n0 1\n1 0\n1 2\n2 1", "count", 4),
+        ("3 2\na b\nb c", "count", 5),
+        ("4\n0 1\n1 2\n2 3", "count", 5),
+        ("5\n1 2\n2 5", "count", 3),
+        ("2\na b\nb c", "count", 4),
+        ("Contacts\nAnn Bob\nBob Cy", "heading", 4),
+        ("Village\nann bob\nbob cy", "heading", 4),
+        ("karate\n0 1\n1 2", "heading", 4),
+        ("Caller Callee\nann bob\nbob cy", "heading", 5),
+        ("who whom\np1 p2\np2 p3", "heading", 5),
+    ],
+)
+def test_a_first_row_that_may_be_a_count_or_a_heading_is_refused(read, text, cause, nodes):
+    with pytest.raises(fo.InputError, match=f"line 1: .*{cause}.*'source target'"):
+        read(text)
+    assert read(f"source target\n{text}").size == nodes
+
+
+@pytest.mark.parametrize(("text", "nodes"), [("caller callee\nann bob\nbob cy", 5), ("dee\nann bob", 3)])
+def test_a_first_row_that_is_only_cut_off_is_kept_with_a_warning(read, text, nodes):
+    with pytest.warns(UserWarning, match="line 1: .* is read as an? (edge|node)"):
+        assert read(text).size == nodes
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("text", "nodes"),
+    [
+        ("b c\nd", 3),
+        ("ann bob\nbob cy\ndee", 4),
+        ("ann\nann bob", 2),
+        ("4 3\n0 1\n1 2", 5),
+        ("2 3\n0 1\n1 2\n0 3", 4),
+        ("0\n1 2\n2 3", 4),
+        ("4\n1 2\n2 3\n3 4", 4),
+        ("source target\ndee\nann bob", 3),
+    ],
+)
+def test_plain_first_rows_are_read_without_remark(read, text, nodes):
+    assert read(text).size == nodes
+
+
+def test_the_command_gives_a_warning_as_one_line(folder):
+    (folder / "calls.txt").write_text("caller callee\nann bob")
+    command = [sys.executable, "-m", "fadeout", "sis", "calls.txt", "--infection", "0", "--exact"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+    assert done.stdout == "25/12\n"
+    assert done.stderr.startswith("fadeout: calls.txt, line 1: 'caller callee' is read as an edge")
+    assert done.stderr.count("\n") == 1

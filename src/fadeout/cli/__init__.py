@@ -1,6 +1,7 @@
 """The ``fadeout`` command. It reads the models' declarations, and holds no mathematics."""
 
 import sys
+import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -10,6 +11,7 @@ from fadeout.cli import console
 def main() -> NoReturn:
     """The entry point."""
     console.prepare()
+    warnings.showwarning = lambda message, *_, **__: console.note(str(message))
     status = run(sys.argv[1:])
     console.finish()
     sys.exit(status)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from fadeout.errors import InputError
 from fadeout.files import Sheet, parse_sheet
-from fadeout.graphs import adjacency, edge_lists, headers
+from fadeout.graphs import adjacency, edge_lists, first_rows, headers
 from fadeout.graphs.builder import check_size, shown
 from fadeout.graphs.graph import Graph
 
@@ -33,7 +33,9 @@ def _edges_or_matrix(sheet: Sheet, directed: bool) -> Graph:
         fix = f"{as_edges} and give every edge a weight, and for an adjacency list end the file's name in .adjlist"
         raise InputError(f"{sheet.name} could be an edge list or an adjacency list; {fix}")
     if sheet.header or not matrix or not _attempt(lambda: adjacency.read_matrix(sheet, matrix, True)):
-        return edge_lists.read_edge_list(sheet, directed)
+        graph = edge_lists.read_edge_list(sheet, directed)
+        first_rows.check_first_row(headers.with_header_settled(sheet))
+        return graph
     edges = _attempt(lambda: edge_lists.read_edge_list(sheet, directed))
     if edges and edges != _attempt(lambda: adjacency.read_matrix(sheet, matrix, directed)):
         fix = f"{as_edges}, and for a matrix name the nodes above the columns and before the rows"

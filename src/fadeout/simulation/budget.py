@@ -14,7 +14,7 @@ from fadeout.errors import LimitError
 from fadeout.simulation.samplers.process import Batch, Process, Stop
 
 MAX_WORK = 6e9
-"""In steps of one run: some ten minutes."""
+"""In steps of one run."""
 MAX_RUNS = 10_000_000
 LEAST_PATIENCE = 2**16
 _STEP_OVERHEAD = 1000
