@@ -11,7 +11,8 @@ import peers
 from measure import Work, whole_process
 from mpmath import mp
 
-STORM_SETTINGS = [(solver, lump) for lump in (True, False) for solver in ("EIGEN", "DEFAULT", "ELIMINATION", "GMMXX")]
+STORM_SETTINGS = [(solver, lump) for solver in ("DEFAULT", "EIGEN", "ELIMINATION", "GMMXX") for lump in (False, True)]
+"""The first is Storm as it comes."""
 
 
 class Contest(NamedTuple):

@@ -70,4 +70,6 @@ def _peak_megabytes(work):
 
 
 def whole_process(*command):
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip()
+    # An installed package has its bytecode cached.
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    return subprocess.run(command, check=True, env=environment, capture_output=True, text=True).stdout.strip()

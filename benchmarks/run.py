@@ -45,11 +45,15 @@ def contest_row(contest):
     mine = measure(contest.work) or sys.exit(f"{contest.name}: fadeout gave no answer")
     timing, setting = fastest(contest, mine.answer) or (None, "")
     ratio = (seconds(timing) if timing else PEER_LIMIT) / seconds(mine)
+    cost = f"{duration(seconds(timing))}, {timing.megabytes:.0f} MB" if timing else f"none in {PEER_LIMIT} s"
+    if setting and setting != contest.rivals[0].label:
+        plain = _measured[repr(contest.rivals[0])]
+        cost += f"; untuned {duration(plain.seconds) if plain else f'over {PEER_LIMIT} s'}"
     return [
         contest.name,
         f"{duration(seconds(mine))}, {mine.megabytes:.0f} MB",
         contest.peer + (f" ({setting})" if setting else ""),
-        f"{duration(seconds(timing))}, {timing.megabytes:.0f} MB" if timing else f"none in {PEER_LIMIT} s",
+        cost,
         f"{ratio:,.0f}" if ratio >= 10 else f"{ratio:.2g}",
         f"{contest.target:.3g}, {'met' if ratio >= contest.target else '**missed**'}",
     ]

@@ -24,6 +24,12 @@ def _sis(kind, rate, **options):
     return lambda n: ("sis", f"{kind}:{n}", {"infection": rate.format(n=n), **options})
 
 
+def _sparse_graph(nodes):
+    import networkx
+
+    return networkx.gnm_random_graph(nodes, 3 * nodes, seed=1)
+
+
 def _birth_death(rate):
     return lambda n: ("birth-death", None, {"infection": rate, "start": n})
 
@@ -60,9 +66,9 @@ EVALUATORS = [
     Evaluator("SIR mean size", 500, _sir("mean"), "N²"),
     Evaluator("SIR early extinction", 10**5, _sir("early-extinction"), "√N"),
     Evaluator(
-        "Localities' critical recovery, 3 × N grid",
+        "Localities' critical recovery, random sparse graph",
         300,
-        lambda n: ("localities", f"grid:3x{n}", {"infection": 1, "get": "critical-recovery"}),
+        lambda n: ("localities", _sparse_graph(n), {"infection": 1, "get": "critical-recovery"}),
         "N",
     ),
     Evaluator("Discrete SIS mean on K_N", 10, _discrete("complete", "mean"), "N³"),

@@ -82,7 +82,7 @@ def test_a_fault_in_the_walkers_formula_is_caught(monkeypatch):
 
 def test_a_fault_in_the_stars_loop_is_caught_by_the_induction(monkeypatch):
     source = inspect.getsource(star.levels)
-    faulty = source.replace("j * j * infection * climb", "j * infection * climb")
+    faulty = source.replace("climb * (cure * catch)", "climb * catch")
     assert faulty != source
     monkeypatch.setattr(checked, "inspect", SimpleNamespace(getsource=lambda _: faulty, getfile=inspect.getfile))
     with pytest.raises(checked.FalseStep):

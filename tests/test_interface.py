@@ -7,9 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-import typer
-
 import fadeout as fo
+from fadeout.cli.app import command
 from fadeout.models.registry import MODEL_NAMES, declaration
 
 PINNED = Path(__file__).with_name("interface.txt")
@@ -41,19 +40,18 @@ def member_lines(kind):
     for name in {*fields, *own, *getattr(kind, "__annotations__", {})}:
         if not name.startswith("_"):
             member, label = getattr(kind, name, None), f"{kind.__name__}.{name}"
-            yield from call_lines(label, member) if inspect.isroutine(member) else [label]
+            yield from call_lines(label, member) if inspect.isfunction(member) or inspect.ismethod(member) else [label]
 
 
-def command_lines(prefix, command):
-    for name, inner in getattr(command, "commands", {}).items():
-        yield from command_lines(f"{prefix} {name}", inner)
-    yield from (f"{prefix} {flag}" for option in command.params for flag in option.opts if flag.startswith("-"))
+def command_lines(prefix, group):
+    context = group.context_class(group)
+    for name in group.list_commands(context) if hasattr(group, "list_commands") else ():
+        yield from command_lines(f"{prefix} {name}", group.get_command(context, name))
+    yield from (f"{prefix} {flag}" for option in group.params for flag in option.opts if flag.startswith("-"))
 
 
 def interface():
-    from fadeout.cli.app import application
-
-    lines = set(command_lines("fadeout", typer.main.get_command(application([]))))
+    lines = set(command_lines("fadeout", command()))
     for name in fo.__all__:
         item = getattr(fo, name)
         made_by_us = name in ("Result", "ComplexResult", "Graph")

@@ -20,7 +20,7 @@ MAX_STEPS = 30_000_000
 MAX_EXACT_STEPS = 200_000
 MAX_SYMBOLIC_STEPS = 2000
 SPLITTING_BITS = 1200
-_LEAF = 16
+_LEAF = 32
 
 Step = tuple[Number, Number, Number]
 Steps = Callable[[int, int], tuple[Iterable[Step], bool]]
@@ -31,7 +31,7 @@ def descend(steps: Iterable[Step], increment: Number) -> tuple[Number, Number]:
     """The last S, and the sum of every S on the way. This is the plain recurrence, for any number type."""
     total = 0 * increment
     for a, b, d in steps:
-        increment = (a + b * increment) / d
+        increment = (increment * b + a) / d
         total += increment
     return increment, total
 

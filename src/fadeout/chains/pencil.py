@@ -6,10 +6,11 @@ is a constant times det(1 + x A₀⁻¹A₁), which flint finds far faster than 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz, nmod_mat, nmod_poly
 
 from fadeout.chains.chain import Chain
 from fadeout.errors import LimitError
@@ -18,6 +19,7 @@ from fadeout.numeric.formula import Formula
 from fadeout.numeric.symbols import RationalFunction
 
 MAX_PENCIL_STATES = 520
+_PRIME_BITS = 58
 
 
 class _Coefficients(Field):
@@ -94,10 +96,31 @@ class Pencil:
 
 
 def _determinant(constant: Any, slope: Any) -> Any:
-    """det(constant + x slope) as a polynomial, for a pencil that is regular at x = 0 or else at x = 1."""
-    origin = 0
-    if (scale := constant.det()) == 0:
-        origin, constant = 1, constant + slope
-        scale = constant.det()
-    about_origin = fmpq_poly((-constant.solve(slope)).charpoly().coeffs()[::-1]) * scale
-    return about_origin(fmpq_poly([-origin, 1]))
+    """det(constant + x slope) as a polynomial, modulo enough primes to pass Hadamard's bound on its coefficients.
+
+    Over the rationals, flint would bound the far larger entries of constant⁻¹ slope instead.
+    """
+    size, scale = constant.nrows(), constant.numer_denom()[1].lcm(slope.numer_denom()[1])
+    sides = [(side * scale).numer_denom()[0] for side in (constant, slope)]
+    squares = sides[0] * sides[0].transpose() + sides[1] * sides[1].transpose()
+    bound = math.prod(2 * squares[i, i] for i in range(size)).isqrt() + 1
+    coefficients, modulus, prime = [0] * (size + 1), 1, 2**_PRIME_BITS + 1
+    while modulus <= 2 * bound:
+        prime -= 2
+        if fmpz(prime).is_prime():
+            residues = _modular_determinant(*(nmod_mat(side, prime) for side in sides))
+            step = pow(modulus, -1, prime)
+            coefficients = [c + (int(residues[i]) - c) * step % prime * modulus for i, c in enumerate(coefficients)]
+            modulus *= prime
+    return fmpq_poly([c - modulus if 2 * c > modulus else c for c in coefficients]) / scale**size
+
+
+def _modular_determinant(constant: Any, slope: Any) -> Any:
+    """Expands about the first point where the matrix is regular. With more zeros than its degree, it is zero."""
+    prime = constant.modulus()
+    for origin in range(constant.nrows() + 1):
+        matrix = constant + slope * origin
+        if scale := int(matrix.det()):
+            about_origin = nmod_poly((-matrix.solve(slope)).charpoly().coeffs()[::-1], prime) * scale
+            return about_origin.compose(nmod_poly([-origin, 1], prime))
+    return nmod_poly([], prime)

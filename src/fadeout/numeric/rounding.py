@@ -9,7 +9,6 @@ from flint import arb, ctx, fmpz
 from fadeout.numeric.context import working_precision
 
 _LOG10_2 = 0.30102999566398120
-_MODEST_EXPONENT = 4096
 
 
 class Rounded(NamedTuple):
@@ -65,17 +64,28 @@ def round_ball(ball: arb, digits: int) -> Rounded | None:
         return Rounded(fmpz(0), 0)
     if not ball.is_finite() or ball.rel_accuracy_bits() < 2:
         return None
-    mantissa, exponent = ball.mid().man_exp()
-    magnitude = exponent + mantissa.bit_length()
-    with working_precision(ctx.prec + 2 * magnitude.bit_length() + 16):
-        shift = 0
-        if abs(magnitude) > _MODEST_EXPONENT:
-            shift = int((magnitude / arb(10).log_base(2)).mid().floor().unique_fmpz())
-        scaled = ball * arb(10) ** fmpz(-shift)
-        lower, upper = (_round_point(end, digits) for end in (scaled.lower(), scaled.upper()))
-    return Rounded(lower.mantissa, lower.exponent + shift) if lower == upper else None
+    size = abs(ball)
+    exponent = size.mid().man_exp()[1]
+    with working_precision(64 + 2 * exponent.bit_length()):
+        leading = int(size.mid().log_base(10).mid().floor().unique_fmpz())
+    smallest = fmpz(10) ** (digits - 1)
+    # The guess at the leading power can be off by one, and a ball may straddle a power of ten.
+    for power in (leading, leading - 1, leading + 1):
+        with working_precision(ctx.prec + 2 * exponent.bit_length() + 16):
+            scaled = size * smallest * arb(10) ** fmpz(-power)
+            lower, upper = (_nearest(end) for end in (scaled.lower(), scaled.upper()))
+            # Just below the power, the digits are ten times finer.
+            inside = 20 * scaled > 20 * smallest - 1
+        if lower == upper and inside and lower <= 10 * smallest:
+            whole, carried = (smallest, 1) if lower == 10 * smallest else (lower, 0)
+            return Rounded(whole if ball > 0 else -whole, power + carried - digits + 1)
+    return None
 
 
-def _round_point(point: arb, digits: int) -> Rounded:
+def _nearest(point: arb) -> fmpz:
     mantissa, exponent = point.man_exp()
-    return round_ratio(mantissa << max(int(exponent), 0), fmpz(1) << max(-int(exponent), 0), digits)[0]
+    if exponent >= 0:
+        return mantissa << int(exponent)
+    # The mantissa is odd, so only an exponent of −1 is a tie.
+    whole = ((mantissa >> int(-exponent - 1)) + 1) >> 1
+    return whole - whole % 2 if exponent == -1 else whole

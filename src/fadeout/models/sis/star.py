@@ -46,15 +46,16 @@ def levels(leaves: int, infection: Number, recovery: Number, one: Number, first:
         if k >= first:
             yield Level(recovery * climb, spread * (ends + returns), recovery * loss, wait, returns, ends)
         # Go up to level j = k + 1. Its scale is spread × j (β + δ) times this level's.
-        j, cure = k + 1, (k + 1) * recovery
-        loss, climb, detour = recovery * loss, recovery * climb, recovery * detour
-        ends, returns = spread * ends + loss, spread * returns
-        reach, both = ends + returns, j * j * (infection + recovery)
-        wait = recovery * reach + cure * (spread * wait + detour)
-        ends, returns = cure * ends, cure * returns + j * infection * reach
+        j = k + 1
+        cure, catch = j * recovery, j * infection
+        loss, both = loss * recovery, j * (cure + catch)
+        ends, returns = ends * spread + loss, returns * spread
+        reach, detour = ends + returns, detour * (cure * recovery)
+        wait = reach * recovery + wait * (cure * spread) + detour
+        ends, returns = ends * cure, returns * cure + reach * catch
         rest = wait + returns
-        detour = rest + cure * (loss + j * detour) + j * j * infection * climb
-        loss, climb = ends + both * loss, ends + rest + both * climb
+        detour = rest + loss * cure + detour * j + climb * (cure * catch)
+        loss, climb = ends + loss * both, ends + rest + climb * (both * recovery)
 
 
 def star_mean(field: Field, nodes: int, tau: Formula, hub_infected: bool, infected_leaves: int) -> Number:
