@@ -151,3 +151,8 @@ def test_each_format_gives_the_verdict_and_its_status(formula, verdict, status):
     assert texts["text"][0].startswith(verdict) and texts["markdown"][0].startswith(f"**{verdict.capitalize()}**")
     assert json.loads(texts["json"][0])["verdict"] == verdict
     assert next(csv.DictReader(texts["csv"][0].splitlines()))["verdict"] == verdict
+
+
+def test_a_rate_that_is_only_in_the_formula_is_asked_for():
+    with pytest.raises(fo.InputError, match="add --infection beta"):
+        fo.check("sis", "complete:2", against="(3 + beta)/2")

@@ -171,3 +171,11 @@ def test_an_ascii_console_gets_letters_spelled_out():
 def test_shell_completion_offers_quantities():
     done = process("", _FADEOUT_COMPLETE="complete_bash", COMP_WORDS="fadeout sir --get esc", COMP_CWORD="3")
     assert done.stdout.split() == ["escaped"]
+
+
+def test_the_claims_file_in_the_help_is_proved(tmp_path, capsys):
+    assert run(["verify", "--help"]) == 0
+    example = capsys.readouterr().out.split("statement:\n")[1].split("\n\n")[0]
+    (tmp_path / "claims.toml").write_text(example)
+    assert run(["verify", str(tmp_path / "claims.toml")]) == 0
+    assert "1 proved" in capsys.readouterr().out

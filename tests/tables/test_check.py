@@ -191,3 +191,8 @@ def test_a_row_that_cannot_be_computed_does_not_pass(graded, tmp_path):
 def test_ambiguous_files_are_refused(graded, text, cause):
     with pytest.raises(fo.InputError, match=cause):
         graded(text, model="sir")
+
+
+def test_the_summary_counts_values_that_had_no_second_method(tmp_path):
+    fo.table("sis", "complete:3", infection=1, get=["mean", "cdf"], at=1).save(tmp_path / "mixed.csv")
+    assert fo.check_table(tmp_path / "mixed.csv", workers=1).render().endswith(", none for 1\n")

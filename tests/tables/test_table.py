@@ -127,3 +127,26 @@ def test_the_c_array_compiles_and_holds_the_values(tmp_path):
     subprocess.run(["cc", "-std=c99", "-Wall", "-Wextra", "-pedantic", "-Werror", "main.c"], cwd=tmp_path, check=True)
     printed = subprocess.run([tmp_path / "a.out"], capture_output=True, check=True).stdout.decode()
     assert printed == f"{AWKWARD}|4 1 {1 / 3:.17g} 0.25"
+
+
+def test_graphs_without_names_are_told_apart():
+    graphs = [networkx.complete_graph(2), "ring:3", networkx.path_graph(3)]
+    table = fo.table("sis", graphs, infection=1, exact=True)
+    named = [(cell.inputs["graph"], cell.text) for cell in table]
+    assert named == [("the networkx graph 1", "2"), ("ring:3", "23/6"), ("the networkx graph 3", "165/56")]
+    assert fo.check("sis", graphs[::2], infection=1, against="2").counterexample.point == {
+        "graph": "the networkx graph 2"
+    }
+
+
+@pytest.mark.parametrize("values", ["1,2,3", "0.1,0.2", "1/2, 1/3"])
+def test_values_with_commas_between_them_are_shown_the_way(values):
+    with pytest.raises(fo.InputError, match="repeat the option"):
+        fo.table("sis", "ring:3", infection=values)
+
+
+@pytest.mark.parametrize("digits", range(100, 105))
+def test_latex_never_breaks_an_exponent(digits):
+    table = fo.table("sis", "complete:210", infection=["1/25", "1/10"], digits=digits)
+    assert "e+112 " in table.render("latex")
+    assert table[0].text in table.render("latex").replace(r"\allowbreak{}", "")

@@ -81,6 +81,10 @@ def _case(asked: Asked, formula: Formula, point: dict[str, str]) -> Case:
     if strays := sorted(formula.names - set(meanings) - asked.symbols - {INFINITE}):
         asked.query.subject()  # a fault in the model's input is the likelier cause
         known = ", ".join(sorted({*meanings, *asked.symbols})) or "none"
+        for parameter in asked.query.declaration.parameters:
+            if strays[0] in (parameter.name, *parameter.aliases) and parameter.name not in asked.query.parameters:
+                fix = f"to leave it free, add --{parameter.name} {strays[0]}"
+                raise InputError(f"the formula uses {strays[0]}, which has no value here; {fix}")
         raise InputError(f"the formula uses {strays[0]}, which has no value here; the names that do are: {known}")
     comparison = Comparison("Eq", Formula(("name", _VALUE)), substituted(formula, meanings))
     return Case(point, {_VALUE: asked}, (comparison,))

@@ -17,7 +17,7 @@ from fadeout.tables.spec import DEFAULT_DIGITS
 
 _GRAPH_HELP = (
     "complete:N, star:N (N nodes in all, hub 0), ring:N, path:N, bipartite:AxB, grid:AxB, hypercube:D, petersen, "
-    "or a file such as an edge list. Nodes count from 0. Sizes may be ranges, as in complete:2..12."
+    "atlas:N, or a file such as an edge list. Nodes count from 0. Sizes may be ranges, as in complete:2..12."
 )
 _VALUES_HELP = """Values are exact: 2, 0.1, 1/3, 2e-5, 'sqrt(2)/60'. A free name such as x is a positive symbol, for
 --exact and --against. A range makes a table: 1..10, 0.1..2:0.1 (step 0.1), 1..1e6:x10 (factor 10). So does
@@ -34,7 +34,10 @@ _TEXT_OPTIONS = {
     "simulate": ("RUNS", "Estimate the quantity from this many runs, and compare it with the exact value."),
     "seed": ("S", "The seed of --simulate."),
     "time_limit": ("SECONDS", "The most time that --simulate may take."),
-    "workers": ("COUNT", "Processes for a long sweep or simulation. [default: every core]"),
+    "workers": (
+        "COUNT",
+        "Processes for a long sweep or simulation. [default: every core for a sweep, 1 for --simulate]",
+    ),
 }
 
 

@@ -97,7 +97,7 @@ def travel_table(
 ) -> None:
     """Simulate Table 2 of Berenbrink et al., on travel between two countries.
 
-    Each mean outbreak size has its standard error and the printed value beside it. It takes a few minutes.
+    Each mean outbreak size has its standard error and the printed value beside it.
     """
     from fadeout.numeric import inputs
     from fadeout.simulation import travel

@@ -37,7 +37,16 @@ def verify(
     format: Annotated[str | None, typer.Option("--format", metavar="FORMAT", help=_FORMAT)] = None,
     output: Annotated[str | None, typer.Option(metavar="FILE", help="Write the report to this file.")] = None,
 ) -> None:
-    """Check a manuscript's claims, or those of the five papers
+    """Check a manuscript's claims, or those of the five papers.
+
+    \b
+    A claims file, with one [[claim]] for each statement:
+      version = 1
+      [[claim]]
+      model = "sis"
+      graph = "complete:2"
+      parameters = { infection = "beta", recovery = "delta" }
+      statement = "mean == (3*delta + beta)/(2*delta^2)"
 
     Exit status: 0 every verdict is the expected one, 1 a check failed, 2 bad input, 3 undecided.
     """

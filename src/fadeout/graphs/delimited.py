@@ -16,7 +16,7 @@ def read_delimited(text: str, name: str, directed: bool) -> Graph:
     check_size(name, 0, text.count("\n") - 1)
     plain = edge_lists.without_python_syntax(text, name)
     sheet = edge_lists.without_trailing_comments(parse_sheet(plain, name, headers.is_header, comments="#%"))
-    graph = _edges_or_matrix(sheet, directed) if plain == text else edge_lists.read_edge_list(sheet, directed)
+    graph = _edges_or_matrix(sheet, directed) if plain == text else _edges(sheet, directed)
     _check_comments(text, sheet, graph)
     return graph
 
@@ -33,14 +33,19 @@ def _edges_or_matrix(sheet: Sheet, directed: bool) -> Graph:
         fix = f"{as_edges} and give every edge a weight, and for an adjacency list end the file's name in .adjlist"
         raise InputError(f"{sheet.name} could be an edge list or an adjacency list; {fix}")
     if sheet.header or not matrix or not _attempt(lambda: adjacency.read_matrix(sheet, matrix, True)):
-        graph = edge_lists.read_edge_list(sheet, directed)
-        first_rows.check_first_row(headers.with_header_settled(sheet))
-        return graph
+        return _edges(sheet, directed)
     edges = _attempt(lambda: edge_lists.read_edge_list(sheet, directed))
     if edges and edges != _attempt(lambda: adjacency.read_matrix(sheet, matrix, directed)):
         fix = f"{as_edges}, and for a matrix name the nodes above the columns and before the rows"
         raise InputError(f"{sheet.name} could be an edge list or an adjacency matrix; {fix}")
     return adjacency.read_matrix(sheet, matrix, directed)
+
+
+def _edges(sheet: Sheet, directed: bool) -> Graph:
+    first_rows.check_counts(sheet)  # first, or the counts 3 3 would be refused as a self-loop
+    graph = edge_lists.read_edge_list(sheet, directed)
+    first_rows.check_heading(headers.with_header_settled(sheet))
+    return graph
 
 
 def _attempt(read: Callable[[], Graph]) -> Graph | None:

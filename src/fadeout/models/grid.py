@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -12,6 +13,7 @@ from typing import Any
 
 from fadeout.errors import InputError
 from fadeout.graphs import sources
+from fadeout.graphs.graph import Graph, arcs
 from fadeout.models import sweeps
 from fadeout.models.declaration import Declaration, Parameter
 from fadeout.models.query import Query
@@ -137,7 +139,15 @@ def _graphs(given: Any, directed: bool) -> tuple[Any, ...]:
     is_matrix_or_edges = hasattr(given, "ndim") or (
         isinstance(given, list | tuple) and any(isinstance(row, list | tuple) for row in given)
     )
-    return tuple(
+    graphs = [
         os.fspath(source) if isinstance(source, str | os.PathLike) else sources.graph(source, directed=directed)
         for source in ([given] if is_matrix_or_edges else _listed(given, "the graph"))
+    ]
+    # Graphs from networkx or matrices share a name, and a table or a plot tells its graphs apart by name alone.
+    names = Counter(graph.name for graph in graphs if type(graph) is Graph)
+    return tuple(
+        Graph(f"{graph.name} {place}", graph.labels, arcs(graph))
+        if type(graph) is Graph and names[graph.name] > 1
+        else graph
+        for place, graph in enumerate(graphs, start=1)
     )

@@ -18,6 +18,7 @@ MAX_CELLS = 1_000_000
 _MAX_BITS = 400_000_000
 """Of all the values of one range together."""
 _NUMERIC_RANGE = re.compile(r"[-+]?[0-9.][-+0-9.eE/]*\.\.[-+]?[0-9.][-+0-9.eE/:x]*")
+_NUMBER_LIST = re.compile(r"[0-9./]+(?:, ?[0-9./]+){2,}|[0-9]*[./][0-9]+, ?[0-9]*[./][0-9]+")
 _USAGE = "write FIRST..LAST, FIRST..LAST:STEP or FIRST..LAST:xFACTOR"
 
 
@@ -27,6 +28,9 @@ def expand(text: str, name: str) -> list[str]:
     >>> expand("0.1..0.3:0.1", "x"), expand("1/3..1:1/3", "x"), expand("1..100:x10", "x"), expand("5/n", "x")
     (['0.1', '0.2', '0.3'], ['1/3', '2/3', '1'], ['1', '10', '100'], ['5/n'])
     """
+    if _NUMBER_LIST.fullmatch(text) and not re.fullmatch(r"[0-9]{1,3}(?:,[0-9]{3})+(?:\.[0-9]*)?", text):
+        fix = "repeat the option for each (a list in Python or TOML), write a range such as 1..3, or for a list of rates use ;"
+        raise InputError(f"{name}: {text[:60]!r} has commas between values; {fix}")
     if ".." not in text:
         return [text]
     where = f"{name}: the range {text[:60]!r}"

@@ -15,6 +15,8 @@ from fadeout.tables.layout import caption, failures, lay_out, methods
 _NOTEBOOK_ROWS = 60
 _LATEX_LINE = 100
 """Characters across a page in the small font."""
+_LATEX_EMS = 0.54
+"""The width of a character, with a little to spare."""
 _LATEX_MAX_VALUE = 5000
 """A table's row cannot break across pages."""
 _LATEX_SIGNS = {
@@ -96,7 +98,7 @@ def latex(cells: Sequence[Cell], provenance: Provenance) -> str:
     limit = _wrapping_width(widths)
     if max(widths) > _LATEX_MAX_VALUE * limit // _LATEX_LINE:
         raise LimitError("a value is too long for a LaTeX page; ask for fewer digits or fewer quantities")
-    wrapped = rf">{{\raggedright\arraybackslash}}p{{{limit * 0.54:.1f}em}}"
+    wrapped = rf">{{\raggedright\arraybackslash}}p{{{limit * _LATEX_EMS:.1f}em}}"
     header, *body = [
         " & ".join(_latex_text(text, breakable=width > limit) for text, width in zip(row, widths, strict=True)) + r" \\"
         for row in rows
@@ -111,8 +113,10 @@ def latex(cells: Sequence[Cell], provenance: Provenance) -> str:
         "% The table begins.",
         r"{\small\ttfamily",
         rf"\begin{{longtable}}{{@{{}}{''.join(wrapped if width > limit else 'l' for width in widths)}@{{}}}}",
+        # Sets the widths at once. Otherwise the header lines up with its columns only on LaTeX's second run.
+        " & ".join(rf"\hspace*{{{min(width, limit) * _LATEX_EMS:.1f}em}}" for width in widths) + r" \kill",
         *(r"\toprule", header, r"\midrule", r"\endhead", r"\bottomrule", r"\endfoot"),
-        *body,
+        ("\n\\addlinespace\n" if max(widths) > limit else "\n").join(body),
         r"\end{longtable}}",
         "% The table ends.",
         r"\end{document}",
@@ -127,12 +131,10 @@ def _wrapping_width(widths: Sequence[int]) -> int:
 
 
 def _latex_text(text: str, breakable: bool = False) -> str:
-    signs = [_latex_sign(character) for character in unicodedata.normalize("NFC", " ".join(text.split()))]
-    return (
-        r"\allowbreak{}".join("".join(signs[i : i + 5]) for i in range(0, len(signs), 5))
-        if breakable
-        else "".join(signs)
-    )
+    flat = unicodedata.normalize("NFC", " ".join(text.split()))
+    # An exponent stays on one line, or e-112 could be read as e-1.
+    pieces = re.findall(r"e[-+][0-9]{1,9}|(?:(?!e[-+][0-9]).){1,5}", flat) if breakable else [flat]
+    return r"\allowbreak{}".join("".join(map(_latex_sign, piece)) for piece in pieces)
 
 
 def _latex_sign(character: str) -> str:

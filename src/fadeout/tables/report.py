@@ -86,7 +86,7 @@ class TableReport:
             verdicts = Counter(grade.verdict for grade in grades)
             seconds = Counter(grade.second_method for grade in grades if grade.second_method)
             counts = ", ".join(f"{count:,} {verdict}" for verdict, count in verdicts.most_common())
-            yield list(map(_row, shown)), f"{file}: {counts}; {_second_methods(seconds)}"
+            yield list(map(_row, shown)), f"{file}: {counts}; {_second_methods(seconds, grades)}"
 
     def __bool__(self) -> bool:
         return self.passed
@@ -99,9 +99,10 @@ class TableReport:
         return "".join([*files, html_table("", (), (), self._remarks)])
 
 
-def _second_methods(counts: Mapping[str, int]) -> str:
+def _second_methods(counts: Mapping[str, int], grades: Sequence[Grade]) -> str:
     listed = ", ".join(f"{count:,} by {method}" for method, count in counts.items())
-    return f"second method: {listed}" if listed else "no second method"
+    alone = sum(grade.verdict == "right" and not grade.second_method for grade in grades)
+    return f"second method: {listed}" + f", none for {alone:,}" * (alone > 0) if listed else "no second method"
 
 
 def _row(grade: Grade) -> list[str]:
