@@ -29,7 +29,7 @@ def expand(text: str, name: str) -> list[str]:
     (['0.1', '0.2', '0.3'], ['1/3', '2/3', '1'], ['1', '10', '100'], ['5/n'])
     """
     if _NUMBER_LIST.fullmatch(text) and not re.fullmatch(r"[0-9]{1,3}(?:,[0-9]{3})+(?:\.[0-9]*)?", text):
-        fix = "repeat the option for each (a list in Python or TOML), write a range such as 1..3, or for a list of rates use ;"
+        fix = "repeat the option (a list in Python or TOML), or write a range such as 1..3. A list of rates takes ;"
         raise InputError(f"{name}: {text[:60]!r} has commas between values; {fix}")
     if ".." not in text:
         return [text]
