@@ -7,7 +7,7 @@ demo: .venv/.installed
 	$(BIN)/fadeout sis complete:100..1000:100 --infection 0.002 --digits 50
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest -q -n auto
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -16,7 +16,7 @@ lint: .venv/.installed-dev
 	$(BIN)/lint-imports
 
 docs: .venv/.installed-dev
-	$(BIN)/mkdocs build --strict --quiet
+	$(BIN)/mkdocs build --strict
 
 benchmarks: .venv/.installed-peers
 	$(BIN)/python benchmarks/run.py

@@ -25,7 +25,7 @@ def complete_loop(nodes, infection, digits):
 
 
 def star_loop(nodes, infection, digits, lost_digits):
-    """Their Appendix B, term by term. It subtracts, so it needs about as many spare digits as the answer has before the point."""
+    """Their Appendix B, term by term. It subtracts, and loses about as many digits as precede the point."""
     beta, delta = _rate(infection, digits + lost_digits), mpf(1)
     d, b, m = {1: delta, 2: delta + (nodes - 1) * beta}, {1: mpf(0), 2: mpf(1)}, {2: mpf(0)}
     for k in range(3, 2 * nodes + 1):

@@ -103,7 +103,7 @@ def _determinant(constant: Any, slope: Any) -> Any:
     size, scale = constant.nrows(), constant.numer_denom()[1].lcm(slope.numer_denom()[1])
     sides = [(side * scale).numer_denom()[0] for side in (constant, slope)]
     squares = sides[0] * sides[0].transpose() + sides[1] * sides[1].transpose()
-    bound = math.prod(2 * squares[i, i] for i in range(size)).isqrt() + 1
+    bound = math.isqrt(math.prod(2 * int(squares[i, i]) for i in range(size))) + 1
     coefficients, modulus, prime = [0] * (size + 1), 1, 2**_PRIME_BITS + 1
     while modulus <= 2 * bound:
         prime -= 2
