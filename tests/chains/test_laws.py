@@ -182,3 +182,22 @@ def test_a_users_chain_with_equal_and_wildly_unequal_rates():
 def test_a_users_bad_chain(rates, start, cause):
     with pytest.raises(fo.InputError, match=cause):
         fo.AbsorbingChain(rates).extinction_time(start)
+
+
+def test_inputs_that_cancel_badly():
+    nearly_one = "1e-100/(exp(1e-100) - 1)"
+    plain = str(fo.SIS("path:3", 1).extinction_time().cdf(1, digits=8))
+    assert str(fo.SIS("path:3", 1).extinction_time().cdf(nearly_one, digits=8)) == plain
+    assert str(fo.SIS("path:3", nearly_one).extinction_time().cdf(1, digits=8)) == plain
+
+
+@pytest.mark.parametrize("power", [-400, 400])
+def test_rates_outside_the_range_of_doubles(power):
+    rate = Fraction(10) ** power
+    plain = fo.SIS("path:8", 1).extinction_time().mean(digits=8)
+    assert str(fo.SIS("path:8", rate, rate).extinction_time().mean(digits=8)) == f"{plain}e{-power:+}"
+
+
+def test_a_list_is_no_start():
+    with pytest.raises(fo.InputError, match="one state"):
+        fo.AbsorbingChain({("a", "b"): 1}).extinction_time(["a"])

@@ -217,3 +217,57 @@ def test_without_infection_the_mean_is_a_harmonic_number():
 def test_a_far_tail_of_the_infinite_chain_keeps_its_digits():
     infinite, finite = (fo.BirthDeath("2/n", capacity=top).extinction_time().sf(2200, digits=12) for top in (None, 250))
     assert infinite < 1e-200 and infinite.status == "certified" and str(infinite) == str(finite)
+
+
+def test_a_far_zero_ends_a_chain_that_would_fail_gauss_test():
+    profile = fo.BirthDeath("(1 - 2e5/n)**2*(1 + 5e5/n)")._law(1)._profile
+    assert (profile.diverges, profile.end) == (False, 200_000)
+
+
+def test_a_symbol_in_the_head_does_not_hide_a_zero_in_the_tail():
+    with pytest.raises(fo.LimitError, match="positive"):
+        fo.BirthDeath(["k"], tail="(100 - n)/50").extinction_time().mean(exact=True)
+
+
+def test_a_zero_shields_lower_starts_in_closed_forms():
+    shielded, exposed = fo.BirthDeath([0], tail="k").means([1, 2], exact=True)
+    assert shielded == 1
+    assert exposed.subs(exposed.free_symbols.pop(), 2) == sympy.oo
+
+
+def test_closed_form_from_above_a_zero():
+    form = fo.BirthDeath("(n - 2)**2/n**3").extinction_time(3).mean(exact=True)
+    assert abs(mpf(form.evalf(30)) - plain_mean(lambda n: (n - 2) ** 2 / n**3, 3, 60)) < 1e-25
+
+
+def test_certain_extinction_under_a_guessed_tail_is_estimated():
+    assert fo.BirthDeath(lambda n: 5 / n).extinction_time().laplace(0).status == "estimated"
+
+
+def test_a_tail_bound_just_below_the_recovery_rate():
+    profile = fo.BirthDeath(lambda n: 5 / n, tail_bound=(10, "1 - 1e-80"))._law(1)._profile
+    assert 9e78 < float(profile.increment_bound(10)) < 2e79
+
+
+def test_mpmath_constants_are_not_rounded_or_called():
+    assert shows(mean(mp.e, digits=200, recovery=mp.pi), mean("E", digits=220, recovery="pi"))
+
+
+def test_a_constant_rate_that_needs_many_bits():
+    rate = "floor(1e100*pi)/1e101"
+    assert str(fo.BirthDeath(rate).upper_bound(1, "1/2", digits=5)) == "2"
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: fo.BirthDeath({1: 2, 2: 1}, tail=0),
+        lambda: fo.BirthDeath({3, 1}, tail=0),
+        lambda: fo.BirthDeath("5/n").means("12"),
+        lambda: fo.BirthDeath("5/n").means(12),
+        lambda: fo.BirthDeath(lambda n: [1, 2][n]).extinction_time(),
+    ],
+)
+def test_odd_rates_and_starts_are_refused(call):
+    with pytest.raises(fo.InputError):
+        call()

@@ -249,3 +249,15 @@ def test_threads_with_different_precisions_do_not_disturb_each_other():
     exact = law.mean(exact=True)
     with ThreadPoolExecutor(4) as pool:
         assert all(shows(result, exact) for result in pool.map(lambda d: law.mean(digits=d), [5, 300, 20, 700] * 5))
+
+
+@pytest.mark.parametrize("text", ["abs(3j)", "sin(pi*1j)", "1j*(1j - 1)*(1j - 2)", "1/(2j)"])
+def test_text_that_is_not_linear_in_j_is_refused(text):
+    with pytest.raises(fo.InputError, match="a \\+ bj"):
+        inputs.complex_parts(text, "s")
+
+
+@pytest.mark.parametrize("given", [mp.euler, flint.arb(0.1, 0.05)])
+def test_numbers_that_would_have_to_be_rounded_are_refused(given):
+    with pytest.raises(fo.InputError):
+        inputs.real(given, "x")

@@ -48,7 +48,7 @@ class BirthDeathTime(ExtinctionTime):
         if self._symbols and isinstance(field, Rationals):
             raise NotRational
         if self._symbols and not isinstance(field, Balls):
-            return symbolic_passage_times(field, self._rates, starts)
+            return symbolic_passage_times(field, self._rates, starts, profiled=False)
         profile = self._profile
         if profile.diverges:
             field.method, found = "comparison with a divergent series", [(INFINITY, INFINITY)] * len(starts)
@@ -61,7 +61,7 @@ class BirthDeathTime(ExtinctionTime):
         elif isinstance(field, Rationals):
             raise NotRational
         else:
-            found = symbolic_passage_times(field, self._rates, starts)
+            found = symbolic_passage_times(field, self._rates, starts, profiled=True)
         return self._marked(field, found)
 
     def _mean(self, field: Field) -> Number:
@@ -96,7 +96,8 @@ class BirthDeathTime(ExtinctionTime):
             constant = self._constant_ratio()
             if not self._profile.diverges or constant:
                 field.method = "chance of extinction"
-                return field.of(1 / constant) ** self._start if constant and self._profile.diverges else 1
+                chance = field.of(1 / constant) ** self._start if constant and self._profile.diverges else 1
+                return self._marked(field, chance)
         return self._marked(field, whole._laplace(field, s) if whole else self._infinite(field).laplace(s))
 
     def _converges(self, field: Field, s: Number) -> bool:

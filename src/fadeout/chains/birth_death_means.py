@@ -16,8 +16,10 @@ from fadeout.numeric.fields import INFINITY, Balls, Number, between
 from fadeout.numeric.formula import Formula
 
 
-def symbolic_passage_times(field: Any, rates: Rates, starts: Sequence[int]) -> list[tuple[Number, Number]]:
-    """S_n and E[T_n] as closed forms."""
+def symbolic_passage_times(
+    field: Any, rates: Rates, starts: Sequence[int], *, profiled: bool
+) -> list[tuple[Number, Number]]:
+    """S_n and E[T_n] as closed forms. ``profiled`` says that a profile has checked the sign of every rate."""
     import sympy
 
     from fadeout.chains.series_forms import symbolic_end, tail_start, tail_sum
@@ -26,8 +28,12 @@ def symbolic_passage_times(field: Any, rates: Rates, starts: Sequence[int]) -> l
     if end := symbolic_end(rates, max(starts)):
         found = passage.passage_times(field, plain_steps(field, rates, end), end, 0, starts)
         return [found[start] for start in starts]
+    if symbolic_end(rates, min(starts)):
+        # A zero shields the lower starts, whether or not the series above it converges.
+        return [symbolic_passage_times(field, rates, [start], profiled=profiled)[0] for start in starts]
     (first, ratio), field.method = tail_start(rates), "hypergeometric series"
-    series, converges = tail_sum(ratio, first)
+    first = max([first, *(n + 1 for n in range(first, min(starts)) if rates.ratio_at(n).rational == 0)])
+    series, converges = tail_sum(ratio, first, known_positive=profiled)
     if converges == sympy.false:
         return [(INFINITY, INFINITY)] * len(starts)
     top, above = max(first - 1, *starts), field.from_sympy(series) / field.of(rates.death_at(1))

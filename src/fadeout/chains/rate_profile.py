@@ -10,6 +10,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from flint import arb
 
 from fadeout.errors import InputError, LimitError
 from fadeout.numeric import ranges
-from fadeout.numeric.arithmetic import Undefined
+from fadeout.numeric.arithmetic import Undefined, Unsettled
 from fadeout.numeric.context import working_precision
 from fadeout.numeric.fields import Balls, Number
 from fadeout.numeric.formula import Formula
@@ -106,8 +107,8 @@ class Profile:
         """Bounds D_k = load + ρ(k) D_(k+1), which is at least k S_k, for all k from n to the block's end."""
         block = self.blocks[index]
         if block.last is None:
-            constant = block.ratio is not None and not block.ratio.names
-            room = Balls(_BITS).of(1 - block.ratio) if constant and block.ratio else 1 - block.high
+            level = block.ratio or self.rates.ratio_bound
+            room = _tight(1 - level) if level and not level.names else 1 - block.high
             return (block.load / room).upper()
         length = block.last - n + 1
         power = (length * _log(block.high)).exp()
@@ -193,6 +194,8 @@ class Profile:
         block = Block(first, None, bounds.low, bounds.high, load, ratio)
         if 2 * bounds.high < 1 + bounds.low or (bounds.high < 1 and first > 2**32):
             return [block]
+        if not bounds.positive:  # A zero further out would end the chain, whatever the limit.
+            return None
         if bounds.low > 1 or (first > 2**12 and (bounds.low >= 1 or self._critical_and_divergent(ratio))):
             return self._closed(block, True)
         return None
@@ -230,10 +233,9 @@ class Profile:
 def _tight(formula: Formula) -> Number:
     """A ball that shows the sign of a number, unless it is zero."""
     for bits in (_BITS, 4096, 2**19):
-        with working_precision(bits):
-            ball = Balls(bits).of(formula)
-        if ball.rel_accuracy_bits() > 64:
-            return ball
+        with working_precision(bits), suppress(Unsettled):
+            if (ball := Balls(bits).of(formula)).rel_accuracy_bits() > 64:
+                return ball
     raise LimitError(f"cannot evaluate {str(formula)[:60]}; write it more simply")
 
 

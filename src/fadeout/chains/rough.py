@@ -88,6 +88,8 @@ def _finite(vector: Array) -> Array:
 def favourite_state(chain: Chain, shift: Number, *, from_top: bool) -> tuple[int, float]:
     """A guess at the state visited most often, and at the chance of absorption in one jump."""
     largest = max(abs(float(rate)) for rate in chain.rates)
+    if not 0 < largest < np.inf:
+        raise IllConditioned
     with np.errstate(all="ignore"):
         rates = (np.array([float(rate) for rate in chain.rates]) / largest)[chain.label] * chain.multiplier
         killing, inner = float(shift) / largest, chain.target != ABSORBED

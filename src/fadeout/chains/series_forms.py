@@ -43,8 +43,8 @@ def symbolic_end(rates: Rates, start: int) -> int | None:
     return None
 
 
-def tail_sum(ratio: Formula, first: int) -> tuple[Any, Any]:
-    """δ S_first, and the condition under which the series converges."""
+def tail_sum(ratio: Formula, first: int, *, known_positive: bool) -> tuple[Any, Any]:
+    """δ S_first, and the condition under which the series converges. ``known_positive`` speaks of ρ from there on."""
     n = symbol("n")
     term_ratio = sympy.cancel((ratio.to_sympy() * n / (n + 1)).subs(n, n + first))
     if not term_ratio.is_rational_function(n):
@@ -56,9 +56,9 @@ def tail_sum(ratio: Formula, first: int) -> tuple[Any, Any]:
     argument = sides[0].LC() / sides[1].LC()
     if [len(upper), len(lower)] != [side.degree() for side in sides]:
         raise NoExactForm(_NO_FORM)
-    if ratio.names != {"n"} and not all(p.is_positive or p.is_real is False for p in [*upper, *lower, argument]):
+    if not known_positive and not all(p.is_positive or p.is_real is False for p in [*upper, *lower, argument]):
         raise NoExactForm(
-            "a closed form needs an infection rate that is positive for all positive values of its symbols"
+            "a closed form needs an infection rate that is plainly positive for all n and all values of its symbols"
         )
     if len(upper) > len(lower):
         return sympy.oo, sympy.false

@@ -57,6 +57,8 @@ class AbsorbingChain:
         )
 
     def _initial_law(self, start: Any, transient: set[Hashable]) -> dict[Hashable, Fraction]:
+        if not isinstance(start, Mapping | Hashable):
+            raise InputError("the start is one state, or a dict of probabilities by state")
         law = {}
         for state, given in (start if isinstance(start, Mapping) else {start: 1}).items():
             if state not in transient:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from flint import arb
+from flint import arb, ctx
 
 from fadeout.numeric import arithmetic
+from fadeout.numeric.context import working_precision
 from fadeout.numeric.formula import Formula
 from fadeout.numeric.rationals import to_fmpq
 
@@ -15,6 +17,8 @@ Number: TypeAlias = Any
 """An element of some field: it supports ``+ - * /``, integer powers, and mixes with ints."""
 
 Exact: TypeAlias = Formula | Fraction | int
+
+_EXTRA_BITS = (0, 1024, 16384)
 
 
 class NotRational(Exception):
@@ -41,7 +45,20 @@ class Balls(Field):
         self.target = target or bits
 
     def of(self, value: Exact) -> Number:
-        return arb(arithmetic.value(value.tree) if isinstance(value, Formula) else to_fmpq(value))
+        """A finite ball. A formula that cancels gets more precision, as methods are chosen by its size."""
+        if not isinstance(value, Formula):
+            return arb(to_fmpq(value))
+        if value.tree[0] == "number":
+            return arb(to_fmpq(value.tree[1]))
+        ball, bits = arb.nan(), ctx.prec
+        for extra in _EXTRA_BITS:
+            with working_precision(bits + extra), suppress(arithmetic.Unsettled):
+                ball = arb(arithmetic.value(value.tree))
+            if ball.is_finite() and ball.rel_accuracy_bits() > bits // 2:
+                break
+        if not ball.is_finite():
+            raise arithmetic.Unsettled
+        return ball
 
     def tolerance(self) -> Number:
         return arb(2) ** -self.bits

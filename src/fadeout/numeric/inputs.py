@@ -9,15 +9,18 @@ from fractions import Fraction
 from typing import Any
 
 from flint import arb
+from mpmath import mp
 
 from fadeout.errors import FadeoutError, InputError, LimitError
 from fadeout.numeric import arithmetic
 from fadeout.numeric.context import working_precision
-from fadeout.numeric.formula import Formula
+from fadeout.numeric.formula import Formula, free_names
+from fadeout.numeric.parser import Tree
 
 MAX_MAGNITUDE_BITS = 400_000
 MAX_COUNT_DIGITS = 100
 
+_MPMATH_CONSTANTS = {mp.pi.name: "pi", mp.e.name: "E"}
 _IMAGINARY = re.compile(r"(?<![\w.])((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?(?:/[0-9]+)?)[ij]\b")
 
 
@@ -77,9 +80,11 @@ def count(value: Any, name: str, least: int = 0) -> int:
 def complex_parts(value: Any, name: str) -> tuple[Formula, Formula]:
     """The real and imaginary part of a number, or of text such as ``1/2+3j``."""
     if isinstance(value, str) and _IMAGINARY.search(value):
-        at = [real(_IMAGINARY.sub(rf"((\1)*{unit})", value), name) for unit in (0, 1, 2)]
-        if known_sign(at[2] - 2 * at[1] + at[0]) != 0:
+        unit = "j" * (len(max(re.findall("j+", value), key=len, default="")) + 1)
+        formula = real(_IMAGINARY.sub(rf"((\1)*{unit})", value), name)
+        if not _is_linear(formula.tree, unit):
             raise InputError(f"{name}: write a complex number as a + bj")
+        at = [real(formula.substitute({unit: point}), name) for point in (0, 1)]
         return at[0], real(at[1] - at[0], name)
     if hasattr(value, "_mpc_") or (isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real)):
         return real(value.real, name), real(value.imag, name)
@@ -99,6 +104,13 @@ def known_sign(formula: Formula) -> int | None:
     return 1 if expression.is_positive else -1 if expression.is_negative else 0 if expression.is_zero else None
 
 
+def _is_linear(tree: Tree, name: str) -> bool:
+    if tree[0] == "name" or name not in free_names(tree):
+        return True
+    parts = [part for part in tree[1:] if name in free_names(part)]
+    return (tree[0] == "Add" or (tree[0] == "Mul" and len(parts) == 1)) and all(_is_linear(p, name) for p in parts)
+
+
 def _is_sympy(value: Any) -> bool:
     return hasattr(value, "free_symbols") and hasattr(value, "is_Rational")
 
@@ -112,7 +124,12 @@ def _convert(value: Any) -> Formula:
         return Formula(from_sympy(value))
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Formula.of(Fraction(int(value.numerator), int(value.denominator)))
-    if hasattr(value, "_mpf_"):
+    if hasattr(value, "_mpf_") and callable(value):
+        # mpmath's constants would be rounded to the precision of the moment.
+        if value.name not in _MPMATH_CONSTANTS:
+            raise InputError(f"mpmath's constant {value.name!r} has no exact value here; write it as a formula")
+        return Formula.parse(_MPMATH_CONSTANTS[value.name])
+    if hasattr(value, "_mpf_") and not isinstance(value, arb):
         sign, mantissa, exponent, _ = value._mpf_
         if not mantissa and exponent:
             raise InputError(f"{value} is not a finite number")

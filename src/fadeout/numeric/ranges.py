@@ -131,7 +131,7 @@ def _range(first: int, last: int | None) -> Iterator[_Range]:
         yield _Range(first, last)
 
 
-def _as_product(head: str, top: Formula, bottom: Formula | None = None) -> Formula | None:
+def _as_product(top: Formula, bottom: Formula | None = None) -> Formula | None:
     """``binomial(x, k)`` as a polynomial in x, and ``factorial(n + k)`` in terms of ``factorial(n)``."""
     if bottom is not None:
         count = bottom.rational
@@ -240,7 +240,7 @@ class _Range:
             return self.log_of(parts[0])
         if tree == ("factorial", _N.tree):
             return _Scaled(Interval.around(1), {"factorial": fmpq(1)})
-        if head in ("factorial", "binomial") and (product := _as_product(head, *map(Formula, parts))):
+        if head in ("factorial", "binomial") and (product := _as_product(*map(Formula, parts))):
             return self.scaled(product.tree)
         if head == "Abs":
             inner = self.scaled(parts[0])

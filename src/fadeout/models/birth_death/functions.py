@@ -53,7 +53,7 @@ class FunctionRatio:
                 raise LimitError(f"the infection function is needed at over {MAX_CALLS:,} states; give a formula")
             try:
                 returned = self.function(_Count(n))
-            except (ArithmeticError, ValueError) as error:
+            except (ArithmeticError, LookupError, TypeError, ValueError) as error:
                 raise InputError(f"the infection function fails at n = {n}: {error}") from error
             rate = inputs.nonnegative(returned, f"the infection rate at n = {n}")
             if self.bound and n >= self.bound[0] and (rate - self.bound[1]).sign() > 0:

@@ -10,7 +10,7 @@ and S_n = E[T_n] − E[T_(n−1)] obeys δ S_n = 1/n + γ(n) S_(n+1).
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -26,6 +26,10 @@ from fadeout.numeric.fields import INFINITY, Field, Number
 from fadeout.numeric.formula import Formula
 
 _N = Formula.parse("n")
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1) > 0
 
 
 @dataclass(frozen=True)
@@ -81,8 +85,10 @@ class BirthDeath:
             object.__setattr__(self, name, value)
 
     def _checked_infection(self) -> dict[str, Any]:
-        listed = isinstance(self.infection, Iterable) and not isinstance(self.infection, str)
-        function = callable(self.infection) and not hasattr(self.infection, "free_symbols")
+        listed = _is_list(self.infection)
+        function = callable(self.infection) and not any(hasattr(self.infection, a) for a in ("free_symbols", "_mpf_"))
+        if isinstance(self.infection, Mapping | Set):
+            raise InputError("give the infection rates as a list, in the order n = 1, 2, ...")
         if listed != (self.tail is not None):
             raise InputError("a list of infection rates and a tail, the rate past its end, go together")
         if self.tail_bound is not None and not function:
@@ -193,6 +199,8 @@ class BirthDeath:
         return BirthDeathTime(Rates(death, None, function, first - 1, bound / self.recovery), start)
 
     def _column(self, which: int, starts: Iterable[int], digits: int | None, exact: bool) -> list[Value]:
+        if not _is_list(starts):
+            raise InputError("give the starts as a list, such as [1, 2, 3]")
         points = [self._checked_start(start) for start in starts]
         if not points:
             return []
