@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import fadeout as fo
 from fadeout.models.query import Query
-from fadeout.models.sir import early, outbreak, printed, rows
+from fadeout.models.sir import outbreak, printed, rows
 from fadeout.numeric.context import working_precision
 from fadeout.numeric.evaluation import evaluate
 
@@ -224,12 +224,6 @@ def test_table_2_without_travel():
     assert total(0.2, 0.6, 5, 4, digits=None, exact=True) == sum(k * p for k, p in large) / sum(p for _, p in large)
 
 
-def test_extinction_within_some_infections():
-    people, law = fo.SIR(r0=2, population=17)._finite(""), paths(F(2), 17, 1)[0]
-    expected = sum(p for (s, _, reached), p in law.items() if not reached and 16 - s <= 6)
-    assert evaluate(lambda field: early.early_extinction_within(people, field, 6), None, True) == expected
-
-
 @pytest.mark.parametrize("quantity", ["pmf", "cdf", "sf"])
 def test_a_column_equals_its_cells(quantity):
     def query(k):
@@ -295,3 +289,23 @@ def test_no_heavy_imports():
         "print([name for name in ('numpy', 'sympy', 'scipy') if name in sys.modules])"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "[]\n"
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda: fo.SIR(r0=2, population=10**6, infected=10**5).outbreak_size().quantile("1/2"),
+        lambda: fo.SIR(r0=2, population=10**12, infected=10**5).early_extinction(),
+    ],
+)
+def test_many_first_cases_are_refused_before_the_work_is_done(ask, monkeypatch):
+    sweeps = []
+
+    def counted(*arguments):
+        sweeps.append(1)
+        assert len(sweeps) <= 1
+        return rows.series_sweep(*arguments)
+
+    monkeypatch.setattr(outbreak, "series_sweep", counted)
+    with pytest.raises(fo.LimitError, match="more work"):
+        ask()

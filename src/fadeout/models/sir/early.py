@@ -15,6 +15,7 @@ from fadeout.numeric.fields import Balls, Field, Number, between
 METHOD = "forward recurrence below sqrt(N), with a proved bound on the paths left running"
 _LEAST_BITS = 64
 _CHEAP_ROWS = 20 * BLOCK
+_FEW_CASES = 4000
 
 
 class _Extinction(NamedTuple):
@@ -52,17 +53,6 @@ def mean_given_pandemic(population: Population, field: Field) -> Number:
     return (mean - found.total_size) / (1 - found.chance)
 
 
-def early_extinction_within(population: Population, field: Field, infections: int) -> Number:
-    """P(early extinction, after at most this many infections): a lower bound that costs less than the whole."""
-    if _foregone(population) is False:
-        return 0
-    outbreak, total = Outbreak(population, field, ceiling(population)), field.of(0)
-    outbreak.check_work(infections)
-    while outbreak.infections <= infections and not outbreak.finished:
-        total += sum(row.ends for row in outbreak.advance(infections))
-    return total
-
-
 def undecided_after(population: Population, field: Field, steps: int) -> Number:
     """P(the active cases have reached neither 0 nor sqrt(N) in this many infections and recoveries)."""
     top, first = ceiling(population), population.infected
@@ -89,19 +79,20 @@ def _foregone(population: Population) -> bool | None:
 def _extinction(population: Population, field: Field, sizes: bool) -> _Extinction:
     """Runs until the paths left cannot change the chance, or with ``sizes`` the total size either."""
     outbreak = Outbreak(population, field, ceiling(population))
-    chance, total_size, bits = field.of(0), field.of(0), None
+    chance, total_size, bits, checked = field.of(0), field.of(0), None, False
     if not isinstance(field, Balls):
         outbreak.check_work()
     while not outbreak.finished:
         if isinstance(field, Balls):
-            if outbreak.infections == _CHEAP_ROWS:
-                outbreak.check_work(fading=True)
             running = outbreak.running()
             least, most = _still_to_die(outbreak, running)
             doubt = most * population.size if sizes else most - least
             if doubt < outbreak.tolerance * (chance + least):
                 size = between(0, most * population.size)
                 return _Extinction(chance + between(least, most), total_size + size)
+            if not checked and (outbreak.infections >= _CHEAP_ROWS or population.infected > _FEW_CASES):
+                outbreak.check_work(fading=True)
+                checked = True
             bits = _bits_for(running * (population.size if sizes else 1) / chance, field)
         for row in outbreak.advance(bits=bits):
             chance += row.ends

@@ -134,8 +134,9 @@ class Outbreak:
         while row < last and not (fading and faded > nats):
             step = min(last - row, BLOCK + row // 50)
             odds = start * (self.population.susceptible - row)
-            typical = max(0.0, typical + step * (1 - 1 / odds))
-            if self.ceiling or typical == 0:
+            # Above threshold, the paths that die early lose odds - 1 cases for each infection.
+            typical = max(0.0, typical + step * (1 - odds if self.ceiling and odds > 1 else 1 - 1 / odds))
+            if typical == 0 or (self.ceiling and odds <= 1):
                 faded -= step * math.log(4 * odds / (1 + odds) ** 2)
             row += step
             spread = typical + 1.5 * math.sqrt(nats * row) if pruned else math.inf

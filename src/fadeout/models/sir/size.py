@@ -17,7 +17,7 @@ from fadeout.numeric.formula import Formula
 
 METHOD = "forward recurrence over infections and recoveries"
 MAX_ORDER = 1000
-_CHEAP_ROWS = 2000
+_CHEAP_STATES = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -182,7 +182,7 @@ def _quantile(population: Population, field: Field, level: Formula) -> int:
         require_balls(field, "the quantile")
     outbreak, missing, checked = Outbreak(population, field), field.of(level), False
     while True:
-        if outbreak.infections > _CHEAP_ROWS and not checked:
+        if outbreak.infections * len(outbreak.weights) > _CHEAP_STATES and not checked:
             outbreak.check_work(fading=True)
             checked = True
         for row in outbreak.advance():
