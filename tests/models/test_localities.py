@@ -225,3 +225,9 @@ def test_ways_to_give_local_weights():
 def test_bad_input(options):
     with pytest.raises(fo.InputError):
         fo.compute("localities", "star:4", **options)
+
+
+def test_a_local_weight_past_the_range_of_floats():
+    huge = fo.Localities("star:3", "1/9", "1e-401", local_weights={0: "1e400", 1: 0, 2: 0})
+    plain = fo.BirthDeath(F(2, 9) + F(1, 10))
+    assert huge.upper_chain().extinction_time().mean() == plain.extinction_time().mean()

@@ -66,7 +66,7 @@ class Process:
         side = 1 if upper else -1
         pairs = sorted(
             {(self.kinds.strength(c), local) for c, local in enumerate(self.kinds.local)},
-            key=lambda pair: (-side * pair[0], -side * float(pair[1].rational or 0)),
+            key=lambda pair: (-side * pair[0], -side * (pair[1].rational or 0)),
         )
         contenders = pairs[:1]
         for strength, local in pairs[1:]:
