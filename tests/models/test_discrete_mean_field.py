@@ -180,3 +180,15 @@ def test_nimfa_matches_plain_iteration(size):
         for _ in range(150):
             v = [1 - rates[i] / (rates[i] + 3 * mpmath.fsum(v[j] for j in graph[i])) for i in range(size)]
         assert abs(nimfa(graph, 3, rates, 40) - mpmath.fsum(v) / size) < 1e-39
+
+
+def test_lasting_immunity_beside_a_node_that_never_recovers():
+    model = fo.DiscreteSIRS(fo.path(3), "1/3", [0, "1/2", "1/2"], waning=0)
+    assert model.endemic_multiplier(exact=True) == 1 == model.endemic_multiplier(digits=5)
+    assert not model.endemic_is_stable()
+
+
+@pytest.mark.parametrize("verb", ["marginals", "mean_field", "linearised"])
+def test_start_nodes_on_a_huge_family_are_refused(verb):
+    with pytest.raises(fo.LimitError, match="start-nodes"):
+        getattr(fo.DiscreteSIS(fo.complete(10**12), "1e-12"), verb)(2, start_nodes=0, average=True)

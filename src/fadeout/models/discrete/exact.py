@@ -37,6 +37,9 @@ class Marginals:
         self.start, self.orbits = self.lumping.orbit(start), self.lumping.class_orbits()
         self.members = [[node for c in orbit for node in self.lumping.classes[c]] for orbit in self.orbits]
 
+    def lost_bits(self, t: int) -> int:
+        return t.bit_length()
+
     def values(self, field: Field, t: int, kind: int) -> list[Number]:
         transitions = Transitions(self.rules, self.lumping, field)
         if kind == INFECTED:

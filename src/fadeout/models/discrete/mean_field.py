@@ -35,8 +35,16 @@ class MeanField:
 
     def __init__(self, rules: Rules, start: Sequence[int] | None = None, *, reverse: bool = False) -> None:
         self.rules, self.network = rules, network(rules.graph, rules.colours(start), reverse=reverse)
-        self.nodes = [members[0] for members in self.network.members]
+        self.members = self.network.members
+        self.nodes = [members[0] for members in self.members]
         self.first = [int(start is None or node in start) for node in self.nodes]
+
+    def lost_bits(self, t: int) -> int:
+        """Balls can lose about a bit a step."""
+        return min(t, 256)
+
+    def values(self, field: Field, t: int, kind: int) -> list[Number]:
+        return [law[kind] for law in self.trajectory(field, t)]
 
     def trajectory(self, field: Field, t: int) -> Laws:
         contacts, moves = Contacts(field, self.network, self.rules.infection), self.rules.moves(field)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fadeout.chains.discrete_law import ExtinctionSteps, padded, whole_steps
 from fadeout.errors import InputError
@@ -17,6 +17,9 @@ from fadeout.numeric import inputs
 from fadeout.numeric.evaluation import Value, evaluate, evaluate_all
 from fadeout.numeric.fields import Field, Number
 from fadeout.numeric.formula import Formula
+
+if TYPE_CHECKING:
+    from fadeout.models.discrete.exact import Marginals
 
 _POWERS = "powers of the transition matrix"
 
@@ -52,9 +55,8 @@ class DiscreteEpidemic:
         """The probability, in the exact chain, that each node is in the given state after t steps."""
         from fadeout.models.discrete.exact import Marginals
 
-        steps, kind, marginals = whole_steps(t), self._kind(state), Marginals(self._rules, self._start(start_nodes))
-        compute = padded(steps.bit_length(), lambda field: marginals.values(field, steps, kind))
-        return self._per_node(compute, marginals.members, average, digits, exact, _POWERS)
+        compute, members = self._chances_after(Marginals, t, state, start_nodes)
+        return self._per_node(compute, members, average, digits, exact, _POWERS)
 
     def distance(self, t: Any, *, digits: int | None = None, exact: bool = False) -> Value:
         """The total-variation distance to the stationary law after t steps, from the worst start."""
@@ -93,11 +95,8 @@ class DiscreteEpidemic:
         exact: bool = False,
     ) -> Any:
         """What the mean-field map gives for ``marginals``."""
-        steps, kind, mean_field = whole_steps(t), self._kind(state), MeanField(self._rules, self._start(start_nodes))
-
-        # Balls can lose about a bit a step.
-        compute = padded(min(steps, 256), lambda f: [law[kind] for law in mean_field.trajectory(f, steps)])
-        return self._per_node(compute, mean_field.network.members, average, digits, exact, "the mean-field map")
+        compute, members = self._chances_after(MeanField, t, state, start_nodes)
+        return self._per_node(compute, members, average, digits, exact, "the mean-field map")
 
     def linearised(
         self, t: Any, *, start_nodes: Any = None, average: bool = False, digits: int | None = None, exact: bool = False
@@ -108,7 +107,7 @@ class DiscreteEpidemic:
         """
         steps, mean_field = whole_steps(t), MeanField(self._rules, self._start(start_nodes))
         compute = padded(steps.bit_length(), lambda field: mean_field.linearised(field, steps))
-        return self._per_node(compute, mean_field.network.members, average, digits, exact, "the linearised map")
+        return self._per_node(compute, mean_field.members, average, digits, exact, "the linearised map")
 
     def endemic(self, *, average: bool = False, digits: int | None = None, exact: bool = False) -> Any:
         """Each node's infection probability at the map's greatest fixed point: 0 at or below the threshold."""
@@ -127,11 +126,15 @@ class DiscreteEpidemic:
     def _start(self, start_nodes: Any) -> tuple[int, ...] | None:
         return None if start_nodes is None else tuple(sorted(set(positions(self.graph, start_nodes))))
 
-    def _kind(self, state: str) -> int:
-        names = STATE_NAMES[: self._rules.kinds]
+    def _chances_after(
+        self, dynamics: type[Marginals | MeanField], t: Any, state: str, start_nodes: Any
+    ) -> tuple[Callable[[Field], list[Number]], Sequence[Sequence[int]]]:
+        """How to compute each class's chance of the state after t steps, and the classes."""
+        steps, names = whole_steps(t), STATE_NAMES[: self._rules.kinds]
         if state not in names:
             raise InputError(f"state must be one of {', '.join(names)}, not {str(state)[:40]!r}")
-        return names.index(state)
+        kind, run = names.index(state), dynamics(self._rules, self._start(start_nodes))
+        return padded(run.lost_bits(steps), lambda field: run.values(field, steps, kind)), run.members
 
     def _per_node(
         self,

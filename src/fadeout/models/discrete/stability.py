@@ -115,7 +115,12 @@ def _jacobian(mean_field: MeanField, field: Field, layout: Sequence[tuple[int, l
         law = [one - x[i], x[i]]
         if rules.kinds == 3:
             vaccinated, inflow = step[SUSCEPTIBLE][IMMUNE], x[i] * step[INFECTED][IMMUNE]
-            immune = zero if x[i] == 1 else (inflow + law[0] * vaccinated) / (step[IMMUNE][SUSCEPTIBLE] + vaccinated)
+            turnover = step[IMMUNE][SUSCEPTIBLE] + vaccinated
+            if x[i] == 1 or is_zero(turnover):
+                # Where immunity lasts, a node that recovers ends immune if it is exposed at all.
+                immune = zero if x[i] == 1 or is_zero(chances[1]) else one
+            else:
+                immune = (inflow + law[0] * vaccinated) / turnover
             law = [law[0] - immune, x[i], immune]
         for to in range(1, rules.kinds):
             row = {width * place + s - 1: step[s][to] - step[SUSCEPTIBLE][to] for s in range(1, rules.kinds)}
