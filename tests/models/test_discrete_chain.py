@@ -6,11 +6,14 @@ import mpmath
 import networkx
 import pytest
 import sympy
+from flint import arb, arb_mat, arb_poly
 from hypothesis import given
 from hypothesis import strategies as st
 from plain_discrete import KINDS, Plain, chances, epidemics, rounds_to, started, undirected
 
 import fadeout as fo
+from fadeout.models.discrete.exact import ChainBuilder
+from fadeout.numeric.context import working_precision
 
 PATH = {"infection": "1/3", "recovery": "1/2"}
 SIV = PATH | {"waning": "1/4", "vaccination": "1/5"}
@@ -211,3 +214,22 @@ def test_bad_input_is_refused(make):
 def test_a_large_chain_is_refused_with_its_size(graph):
     with pytest.raises(fo.LimitError, match=r"has (16,384|2\^\d+) states.*--simulate"):
         fo.compute("discrete-sis", graph, infection=0.5)
+
+
+@pytest.mark.parametrize("start", [None, [0]])
+def test_an_astronomical_mean_needs_no_more_precision(start, monkeypatch):
+    size, builds, build = 70, [], ChainBuilder.__call__
+    monkeypatch.setattr(ChainBuilder, "__call__", lambda self, field: builds.append(field) or build(self, field))
+    mean = fo.DiscreteSIS(fo.complete(size), "1/4", "1/2").extinction_time(start_nodes=start).mean(digits=30)
+    assert len(builds) == 1
+    with working_precision(4000):
+        system = arb_mat(size, size)
+        for k in range(1, size + 1):
+            escape = arb(0.75) ** k
+            kept = escape / 0.75 / 2
+            law = arb_poly([escape, 1 - escape]) ** (size - k) * arb_poly([kept, 1 - kept]) ** k
+            for j in range(1, size + 1):
+                system[k - 1, j - 1] = (j == k) - law[j]
+        truth = system.solve(arb_mat(size, 1, [1] * size))[0 if start else size - 1, 0]
+        assert truth > 10**500
+        assert abs(arb(str(mean)) / truth - 1) < 1e-29

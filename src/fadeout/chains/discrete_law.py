@@ -177,7 +177,7 @@ class ExtinctionSteps:
         chain = self._chain(field)
         if len(chain.mortal_states()) < len(chain.rows):
             return [1] + [INFINITY] * order
-        solve, moments = solver(field, chain.rows, field.of(1)), [[field.of(1)] * len(chain.rows)]
+        solve, moments = solver(field, chain.rows, field.of(1), chain.exits), [[field.of(1)] * len(chain.rows)]
         for k in range(1, order + 1):
             factors = [(-1) ** (k - j + 1) * math.comb(k, j) for j in range(k)]
             by_state = zip(*moments, strict=True)

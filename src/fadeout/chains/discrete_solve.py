@@ -7,12 +7,13 @@ then any x̃ with residual r has |x − x̃| ≤ max(|r|/w) v.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from operator import mul
 from typing import Any
 
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq_mat
 
 from fadeout.errors import LimitError
-from fadeout.graphs.perron import Rows, dense, multiplier
+from fadeout.graphs.perron import Rows, dense, multiplier, rough_log
 from fadeout.graphs.spectral import submatrix
 from fadeout.numeric.arithmetic import Unsettled
 from fadeout.numeric.evaluation import NoExactForm
@@ -26,17 +27,18 @@ _MAX_EXACT_WORK = 8e10
 _MAX_DIRECT_WORK = 1.2e9
 _MAX_REFINED_WORK = 4e12
 _WORST_CONDITION = 1e10
+_MAX_SCALING_STEPS = 300
 
 
-def solver(field: Field, rows: Rows, shift: Number) -> Solve:
-    """The function b -> x."""
+def solver(field: Field, rows: Rows, shift: Number, exits: Sequence[Number] | None = None) -> Solve:
+    """The function b -> x. ``exits`` is (σI − Q)1, if that is nonnegative and known without a subtraction."""
     if isinstance(field, Rationals):
         return _in_fractions(rows, shift)
     if not isinstance(field, Balls):
         return _in_symbols(rows, shift)
     size = len(rows)
     if size > _DIRECT_STATES and size**2 * field.bits**2 <= _MAX_REFINED_WORK and size * 40 > field.bits:
-        found = _refined(rows, shift) or _pinned(rows, shift)
+        found = _refined(rows, shift) or _pinned(rows, shift, exits)
         if found:
             field.method = "float solve refined on balls, with a residual bound"
             return found
@@ -146,7 +148,7 @@ def _refined(rows: Rows, shift: Number) -> Solve | None:
     return solve
 
 
-def _pinned(rows: Rows, shift: Number) -> Solve | None:
+def _pinned(rows: Rows, shift: Number, exits: Sequence[Number] | None) -> Solve | None:
     """A long-lived chain soon returns to its most visited state, so the rest is well conditioned."""
     import numpy as np
 
@@ -154,7 +156,8 @@ def _pinned(rows: Rows, shift: Number) -> Solve | None:
     floats = _floats(rows) * float(1 / abs(shift))
     pin = int(np.linalg.solve((1 + 1e-9) * np.eye(size) - floats.T, np.ones(size)).argmax())
     others = [i for i in range(size) if i != pin]
-    rest = _refined(submatrix(rows, others), shift)
+    inner = submatrix(rows, others)
+    rest = _refined(inner, shift)
     if rest is None:
         return None
     returns = rest([rows[i].get(pin, arb(0)) for i in others])
@@ -163,6 +166,10 @@ def _pinned(rows: Rows, shift: Number) -> Solve | None:
         return sum(rows[pin].get(i, 0) * value for i, value in zip(others, values, strict=True))
 
     leak = shift - rows[pin].get(pin, 0) - after_pin(returns)
+    if exits is not None and leak.rel_accuracy_bits() < ctx.prec - 24:
+        # The same number as a sum of positive terms: the chance of ending before the next return.
+        endings = _tiny_solution(inner, shift, [exits[i] for i in others])
+        leak = leak if endings is None else min(leak, exits[pin] + after_pin(endings), key=arb.rad)
     if not abs(leak) > 0:
         if (size * ctx.prec) ** 2 > _MAX_REFINED_WORK / 20:
             raise LimitError(f"the chain lives too long for its {size:,} states to be solved; use a smaller graph")
@@ -175,3 +182,29 @@ def _pinned(rows: Rows, shift: Number) -> Solve | None:
         return [*x[:pin], at_pin, *x[pin:]]
 
     return solve
+
+
+def _tiny_solution(rows: Rows, shift: Number, rhs: Sequence[Number]) -> list[Number] | None:
+    """x for b ≥ 0, each entry to its own relative accuracy. Any positive scale is right; floats find a good one."""
+    import numpy as np
+
+    size, log_shift = len(rows), rough_log(shift)
+    matrix = np.full((size, size), -np.inf)
+    for i, row in enumerate(rows):
+        matrix[i, list(row)] = list(map(rough_log, row.values()))
+    logs = source = np.array([rough_log(b) if b > 0 else -np.inf for b in rhs])
+    with np.errstate(all="ignore"):
+        for _ in range(_MAX_SCALING_STEPS):
+            terms = matrix + logs
+            top = np.maximum(terms.max(axis=1), -1e300)
+            image = top + np.log(np.exp(np.maximum(terms - top[:, None], -60)).sum(axis=1))
+            before, logs = logs, np.logaddexp(source, image) - log_shift
+            if logs.min() > -1e299 and (logs - before).max() < 0.02:
+                break
+        else:
+            return None
+    scale = [arb(log).exp().mid() for log in logs.tolist()]
+    inverses = [1 / unit for unit in scale]
+    scaled = [{j: entry * scale[j] * by for j, entry in row.items()} for row, by in zip(rows, inverses, strict=True)]
+    solve = _refined(scaled, shift)
+    return None if solve is None else list(map(mul, scale, solve(list(map(mul, rhs, inverses)))))

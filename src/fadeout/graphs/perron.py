@@ -72,7 +72,8 @@ def _hull(values: Sequence[Number]) -> Number:
     return between(min(value.lower() for value in values), max(value.upper() for value in values))
 
 
-def _log(entry: Number) -> float:
+def rough_log(entry: Number) -> float:
+    """Of a positive ball, which may lie far outside the range of floats."""
     rough = float(entry)
     return math.log(rough) if 1e-300 < rough < 1e300 else float(entry.mid().log())
 
@@ -87,7 +88,7 @@ class _Balanced:
         self.size, self.starts = len(rows), np.concatenate([[0], np.cumsum(lengths)])
         self.i = np.repeat(np.arange(self.size), lengths)
         self.j = np.array([j for row in rows for j in row])
-        self.entries = np.array([_log(entry) for row in rows for entry in row.values()])
+        self.entries = np.array([rough_log(entry) for row in rows for entry in row.values()])
         self.logs, self.log_unit = np.zeros(self.size), 0.0
         self.rescale(np.ones(self.size))
 
