@@ -201,3 +201,10 @@ def test_rates_outside_the_range_of_doubles(power):
 def test_a_list_is_no_start():
     with pytest.raises(fo.InputError, match="one state"):
         fo.AbsorbingChain({("a", "b"): 1}).extinction_time(["a"])
+
+
+def test_a_quantile_at_a_tie_is_refused():
+    law = fo.AbsorbingChain({("a", "b"): 1}).extinction_time("a")
+    with pytest.raises(fo.LimitError, match="very near a tie"):
+        law.quantile("1 - exp(-1/8)", digits=2)
+    assert str(law.quantile("1 - exp(-1/8) + 1e-100", digits=2)) == "0.13"

@@ -271,3 +271,13 @@ def test_a_constant_rate_that_needs_many_bits():
 def test_odd_rates_and_starts_are_refused(call):
     with pytest.raises(fo.InputError):
         call()
+
+
+def test_closed_forms_check_the_death_rate():
+    with pytest.raises(fo.InputError, match=r"death rate.*n = 3"):
+        fo.BirthDeath("k", death="5 - 2*n", capacity=3).extinction_time().mean(exact=True)
+
+
+def test_n_in_a_list_is_the_place_in_it():
+    with_n, plain = (fo.BirthDeath(["k", last], tail=0).extinction_time().mean(exact=True) for last in ("n", 2))
+    assert with_n == plain

@@ -17,6 +17,7 @@ from fadeout.numeric.formula import Formula
 from fadeout.numeric.roots import bracket, increasing_zero
 
 MAX_MOMENT = 200
+_TIE_BITS = 1000
 
 
 class Survival(NamedTuple):
@@ -79,7 +80,19 @@ class ExtinctionTime:
         level = inputs.probability(p, "the probability of a quantile")
         if level.rational in (0, 1):
             return evaluate(lambda _: INFINITY if level.rational else 0, digits, exact, "definition")
-        return evaluate(lambda field: self._quantile(require_balls(field, "a quantile"), level), digits, exact)
+        spare = 0
+
+        def compute(field: Field) -> Number:
+            # No exact form can settle a tie here, and the search is slow at the highest precisions.
+            nonlocal spare
+            balls = require_balls(field, "a quantile")
+            if spare > _TIE_BITS:
+                raise LimitError("the quantile is at or very near a tie between two roundings; try other digits")
+            found = self._quantile(balls, level)
+            spare = found.rel_accuracy_bits() - balls.target if isinstance(found, arb) else 0
+            return found
+
+        return evaluate(compute, digits, exact)
 
     def decay_rate(self, *, digits: int | None = None, exact: bool = False) -> Value:
         """The ζ > 0 with P(T > t) of order exp(−ζt) for large t."""

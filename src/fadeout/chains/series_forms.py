@@ -33,6 +33,8 @@ def symbolic_end(rates: Rates, start: int) -> int | None:
     for n in range(1, (rates.capacity or max(start, tail_start(rates)[0]) + 64) + 1):
         if n > 10 * MAX_HEAD:
             raise NoExactForm(f"a closed form is limited to {10 * MAX_HEAD:,} states")
+        if (death := rates.death_at(n).to_sympy()).is_nonpositive or death.has(sympy.zoo, sympy.nan):
+            raise InputError(f"the death rate must be positive, but it is not at n = {n}")
         ratio = sympy.S.Zero if n == rates.capacity else rates.ratio_at(n).to_sympy()
         if ratio.is_negative or ratio.has(sympy.zoo, sympy.nan):
             raise InputError(

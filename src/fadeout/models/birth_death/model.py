@@ -97,6 +97,7 @@ class BirthDeath:
             raise InputError("with a total rate of death, give infection or birth as a formula")
         if listed:
             rates = tuple(inputs.real(rate, f"infection rate {n}") for n, rate in enumerate(self.infection, 1))
+            rates = tuple(rate.substitute({"n": n}) for n, rate in enumerate(rates, 1))
             return {"infection": rates, "tail": inputs.real(self.tail, "tail")}
         if function and self.tail_bound is not None:
             if not isinstance(self.tail_bound, tuple | list) or len(self.tail_bound) != 2:
