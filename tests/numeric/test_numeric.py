@@ -261,3 +261,9 @@ def test_text_that_is_not_linear_in_j_is_refused(text):
 def test_numbers_that_would_have_to_be_rounded_are_refused(given):
     with pytest.raises(fo.InputError):
         inputs.real(given, "x")
+
+
+@pytest.mark.parametrize("text", ["β²", "5/n³", "½"])
+def test_superscripts_and_fraction_signs_are_not_names(text):
+    with pytest.raises(fo.InputError, match="write a power"):
+        inputs.real(text, "x")

@@ -85,6 +85,8 @@ class _Reader:
         return self.tree(body, 0, condition)
 
     def token(self, match: re.Match[str]) -> str:
+        if re.search("[⁰¹²³⁴-⁹ⁿ¼-¾⅐-⅞]", match[0]):
+            raise self.fault("write a power as n^2 and a fraction as 1/2")
         if match["other"]:
             raise self.fault(f"{match['other']!r} is not allowed; a formula is arithmetic, not code")
         if match["operator"]:
