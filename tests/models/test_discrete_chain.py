@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from plain_discrete import KINDS, Plain, chances, epidemics, rounds_to, started, undirected
 
 import fadeout as fo
+from fadeout.chains import discrete_law
 from fadeout.models.discrete.exact import ChainBuilder
 from fadeout.numeric.context import working_precision
 
@@ -233,3 +234,29 @@ def test_an_astronomical_mean_needs_no_more_precision(start, monkeypatch):
         truth = system.solve(arb_mat(size, 1, [1] * size))[0 if start else size - 1, 0]
         assert truth > 10**500
         assert abs(arb(str(mean)) / truth - 1) < 1e-29
+
+
+def test_a_tiny_decay_rate_is_one_over_the_mean_and_has_no_closed_form():
+    law = fo.DiscreteSIS(fo.complete(66), "1/4", "1/2").extinction_time()
+    with mpmath.workdps(30):
+        assert abs(law.decay_rate() * law.mean() - 1) < 1e-28
+    with pytest.raises(fo.LimitError, match="no fraction"):
+        law.decay_rate(exact=True)
+
+
+def test_a_slow_decay_rate_matches_the_perron_root(monkeypatch):
+    law = fo.DiscreteSIS(fo.complete(66), "1/40", "1/2").extinction_time()
+    with monkeypatch.context() as patch:
+        patch.delattr(discrete_law, "radius_of_rows")
+        rate = law.decay_rate(digits=30)
+    monkeypatch.setattr(discrete_law, "is_long_lived", lambda rows: False)
+    assert str(rate) == str(law.decay_rate(digits=30))
+
+
+def test_a_search_for_an_astronomical_step_is_refused():
+    model = fo.DiscreteSIS(fo.complete(230), "1/4", "1/2")
+    for ask in (model.extinction_time().quantile, model.mixing_time):
+        with pytest.raises(fo.LimitError, match="digits, too many"):
+            ask("1/2")
+    assert model.extinction_time(start_nodes=0).quantile("1e-40") == 1
+    assert model.extinction_time().quantile(1) == mpmath.inf

@@ -184,7 +184,8 @@ def test_nimfa_matches_plain_iteration(size):
 
 def test_lasting_immunity_beside_a_node_that_never_recovers():
     model = fo.DiscreteSIRS(fo.path(3), "1/3", [0, "1/2", "1/2"], waning=0)
-    assert model.endemic_multiplier(exact=True) == 1 == model.endemic_multiplier(digits=5)
+    assert model.endemic_multiplier(exact=True) == 1
+    assert str(model.endemic_multiplier(digits=5)) == "1.0000"
     assert not model.endemic_is_stable()
 
 

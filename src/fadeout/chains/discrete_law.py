@@ -10,6 +10,7 @@ from typing import Any
 from flint import acb, arb
 
 from fadeout.chains.discrete_chain import StepChain, is_zero, transposed
+from fadeout.chains.discrete_lifetime import is_long_lived, require_searchable
 from fadeout.chains.discrete_powers import power_times
 from fadeout.chains.discrete_search import first_step_below, proved_sign
 from fadeout.chains.discrete_solve import solver
@@ -21,11 +22,13 @@ from fadeout.numeric import inputs
 from fadeout.numeric.arithmetic import Unsettled
 from fadeout.numeric.context import working_precision
 from fadeout.numeric.evaluation import Value, evaluate, require_balls
-from fadeout.numeric.fields import INFINITY, Balls, Field, NotRational, Number, Rationals
+from fadeout.numeric.fields import INFINITY, Balls, Field, NotRational, Number, Rationals, between
 from fadeout.numeric.formula import Formula
 
 MAX_MOMENT = 100
 _FEW_STEPS = 200
+_FEW_STATES = 64
+_MAX_INVERSE_STEPS = 12
 _SOLVE, _POWERS = "linear solve on the chain", "powers of the transition matrix"
 
 
@@ -147,6 +150,8 @@ class ExtinctionSteps:
             chain = self._chain(field)
             if len(chain.mortal_states()) < len(chain.rows):
                 return 0
+            if isinstance(field, Balls) and (leak := _slow_leak(field, chain)) is not None:
+                return -(-leak).log1p()
             root = radius_of_rows(chain.rows, field)
             if is_zero(root):
                 return INFINITY
@@ -206,6 +211,9 @@ class ExtinctionSteps:
             margin = inputs.known_sign(1 - level)
         else:
             margin = proved_sign(lambda f: self._generating(f, f.of(1)) - f.of(level), "whether p is ever reached")
+        if margin == 1:
+            with working_precision(64):
+                require_searchable(chain.rows, chain.exits, Balls(64).of(level), 0)
         return margin is None or margin > 0 or (margin == 0 and not blocks(chain.within(mortal).rows))
 
     def _slowest_class(self, rows: Rows) -> list[int]:
@@ -235,6 +243,28 @@ def _sf(field: Field, chain: StepChain, t: int) -> Number:
     if 0 not in chain.mortal_states():
         return field.of(1)
     return _first_entry(field, chain.rows, [field.of(1)] * len(chain.rows), t)
+
+
+def _slow_leak(field: Balls, chain: StepChain) -> Number | None:
+    """1 − ρ(Q), which lies between the least and the greatest x_i/y_i if (I − Q)y = x > 0. None if that is slow."""
+    if len(chain.rows) <= _FEW_STATES or not is_long_lived(chain.rows):
+        return None
+    x, accuracy = [arb(1)] * len(chain.rows), -math.inf
+    try:
+        solve = solver(Balls(field.bits), chain.rows, arb(1), chain.exits)
+    except (LimitError, Unsettled):
+        return None
+    for step in range(_MAX_INVERSE_STEPS):
+        y = solve(x)
+        if not all(entry > 0 for entry in y):
+            return None
+        ratios = [old / new for old, new in zip(x, y, strict=True)]
+        leak = between(min(ratio.lower() for ratio in ratios), max(ratio.upper() for ratio in ratios))
+        before, accuracy = accuracy, leak.rel_accuracy_bits()
+        if accuracy > field.bits - 24 or (step > 1 and accuracy < before + 8):
+            return leak if accuracy > field.bits // 2 else None
+        x = [entry.mid() for entry in y]
+    return None
 
 
 def _period(rows: Rows) -> int:

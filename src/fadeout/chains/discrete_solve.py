@@ -12,6 +12,7 @@ from typing import Any
 
 from flint import acb, acb_mat, arb, arb_mat, ctx, fmpq_mat
 
+from fadeout.chains.discrete_lifetime import float_matrix, log_solution, visits
 from fadeout.errors import LimitError
 from fadeout.graphs.perron import Rows, dense, multiplier, rough_log
 from fadeout.graphs.spectral import submatrix
@@ -27,7 +28,6 @@ _MAX_EXACT_WORK = 8e10
 _MAX_DIRECT_WORK = 1.2e9
 _MAX_REFINED_WORK = 4e12
 _WORST_CONDITION = 1e10
-_MAX_SCALING_STEPS = 300
 
 
 def solver(field: Field, rows: Rows, shift: Number, exits: Sequence[Number] | None = None) -> Solve:
@@ -99,15 +99,6 @@ def _on_balls(rows: Rows, shift: Number) -> Solve:
     return solve
 
 
-def _floats(rows: Rows) -> Any:
-    import numpy as np
-
-    matrix = np.zeros((len(rows), len(rows)))
-    for i, row in enumerate(rows):
-        matrix[i, list(row)] = list(map(float, row.values()))
-    return matrix
-
-
 def _refined(rows: Rows, shift: Number) -> Solve | None:
     """None if the system is too ill-conditioned for floats."""
     import numpy as np
@@ -116,7 +107,7 @@ def _refined(rows: Rows, shift: Number) -> Solve | None:
 
     size, modulus, is_complex = len(rows), abs(shift), isinstance(shift, acb)
     rough: Any = complex if is_complex else float
-    floats, unit = _floats(rows) * float(1 / modulus), np.eye(size)
+    floats, unit = float_matrix(rows) * float(1 / modulus), np.eye(size)
     comparison = FloatSolver(unit - floats, iterate=False)
     weights = comparison.solve(np.ones(size))
     if not (weights.min() > 0 and weights.max() < _WORST_CONDITION):
@@ -150,11 +141,8 @@ def _refined(rows: Rows, shift: Number) -> Solve | None:
 
 def _pinned(rows: Rows, shift: Number, exits: Sequence[Number] | None) -> Solve | None:
     """A long-lived chain soon returns to its most visited state, so the rest is well conditioned."""
-    import numpy as np
-
     size = len(rows)
-    floats = _floats(rows) * float(1 / abs(shift))
-    pin = int(np.linalg.solve((1 + 1e-9) * np.eye(size) - floats.T, np.ones(size)).argmax())
+    pin = int(visits(float_matrix(rows) * float(1 / abs(shift))).argmax())
     others = [i for i in range(size) if i != pin]
     inner = submatrix(rows, others)
     rest = _refined(inner, shift)
@@ -186,23 +174,8 @@ def _pinned(rows: Rows, shift: Number, exits: Sequence[Number] | None) -> Solve 
 
 def _tiny_solution(rows: Rows, shift: Number, rhs: Sequence[Number]) -> list[Number] | None:
     """x for b ≥ 0, each entry to its own relative accuracy. Any positive scale is right; floats find a good one."""
-    import numpy as np
-
-    size, log_shift = len(rows), rough_log(shift)
-    matrix = np.full((size, size), -np.inf)
-    for i, row in enumerate(rows):
-        matrix[i, list(row)] = list(map(rough_log, row.values()))
-    logs = source = np.array([rough_log(b) if b > 0 else -np.inf for b in rhs])
-    with np.errstate(all="ignore"):
-        for _ in range(_MAX_SCALING_STEPS):
-            terms = matrix + logs
-            top = np.maximum(terms.max(axis=1), -1e300)
-            image = top + np.log(np.exp(np.maximum(terms - top[:, None], -60)).sum(axis=1))
-            before, logs = logs, np.logaddexp(source, image) - log_shift
-            if logs.min() > -1e299 and (logs - before).max() < 0.02:
-                break
-        else:
-            return None
+    if (logs := log_solution(rows, rough_log(shift), rhs)) is None:
+        return None
     scale = [arb(log).exp().mid() for log in logs.tolist()]
     inverses = [1 / unit for unit in scale]
     scaled = [{j: entry * scale[j] * by for j, entry in row.items()} for row, by in zip(rows, inverses, strict=True)]

@@ -26,6 +26,8 @@ from fadeout.numeric.rationals import to_fraction
 
 MAX_ALGEBRAIC_SIZE = 64
 MAX_RATIONAL_SIZE = 600
+_MANY_BITS = 4000
+_MANY_ENTRIES = 1000
 
 _NO_FORM = "the spectral radius has no fraction or closed form here; give numbers and ask for digits"
 
@@ -158,6 +160,8 @@ def _rational_root(rows: Rows) -> Number | None:
         return sums.pop()
     scale = reduce(fmpz.lcm, {entry.q for row in rows for entry in row.values()})
     bits = 128 + (max(sums) * scale).p.bit_length()
+    if bits > _MANY_BITS and sum(map(len, rows)) > _MANY_ENTRIES:
+        raise NoExactForm(_NO_FORM)
     with working_precision(bits):
         scaled = _ball(rows, bits) * scale
         if not scaled.contains_integer():

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, fmpq_mat
 
+from fadeout.chains.discrete_lifetime import require_searchable
 from fadeout.chains.discrete_powers import power_times
 from fadeout.chains.discrete_search import exact_signs, first_step, first_step_below
 from fadeout.chains.discrete_solve import fraction_matrix
@@ -70,12 +71,17 @@ class _ToOneState:
         return power_times(field, rows, [field.of(1)] * len(rows), t, lambda values: [_greatest(field, values)])[0]
 
     def time(self, level: Formula) -> int:
-        return first_step_below(self._rows, list, level)
+        return first_step_below(lambda field: self._rows(field, 1 - level), list, level)
 
-    def _rows(self, field: Field) -> Rows:
+    def _rows(self, field: Field, sought: Formula | None = None) -> Rows:
+        """``sought`` is the chance of having settled that a search is after."""
         rows = Transitions(self.rules, self.lumping, field).rows()
         _require_one_limit(rows, self.target)
-        return submatrix(rows, [i for i in range(len(rows)) if i != self.target])
+        others = [i for i in range(len(rows)) if i != self.target]
+        inner = submatrix(rows, others)
+        if sought is not None and isinstance(field, Balls):
+            require_searchable(inner, [rows[i].get(self.target, arb(0)) for i in others], field.of(sought), None)
+        return inner
 
 
 class _ToProductLaw:
