@@ -65,6 +65,7 @@ def test_an_mpf_is_its_binary_value():
         ("__import__('os')", "not code"),
         ("open(1)", "not a function"),
         ("2 n", "product needs"),
+        (r"\frac{1}{2}", "LaTeX"),
         ("1/0", "divides by zero"),
         ("log(-1)", "logarithm"),
         ("sqrt(-2)", "negative"),

@@ -85,4 +85,6 @@ def described_family(text: str) -> Graph | None:
     sizes = shape.lower().split("x") if shape else []
     if len(sizes) != sum(map(str.isupper, usage)):
         raise InputError(f"cannot read the graph {text[:60]!r}: write {usage}")
+    if any(size.strip().isalpha() for size in sizes):
+        raise InputError(f"{usage} needs numbers for its letters, as in ring:7, or a range, as in complete:2..12")
     return build(*sizes)

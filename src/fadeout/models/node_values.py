@@ -17,6 +17,8 @@ def node_values(graph: Graph, given: Any, name: str, read: Callable[[Any, str], 
     """From one number, a list in node order, or a dict or text such as ``a=2,b=1/2`` where other nodes get 1."""
     if isinstance(given, str) and "=" in given:
         pairs = [item.rpartition("=")[::2] for item in given.split(",")]
+    elif isinstance(given, str) and given.count(",") > 1 and "(" not in given:
+        raise InputError(f"{name} by node is written with the nodes' names, as in a=2,b=1/2")
     elif isinstance(given, Mapping):
         pairs = list(given.items())
     elif isinstance(given, Iterable) and not isinstance(given, str):

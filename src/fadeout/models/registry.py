@@ -24,8 +24,10 @@ MODEL_NAMES = tuple(_MODULES)
 
 def declaration(name: str) -> Declaration:
     """Each model's module or package lists its declarations in ``DECLARATIONS``."""
-    spelled = str(name).replace("_", "-").lower()
+    if not isinstance(name, str):
+        raise InputError(f"name the model as text, such as 'sis', and give its parameters; not a {type(name).__name__}")
+    spelled = name.replace("_", "-").lower()
     if spelled not in _MODULES:
-        raise InputError(f"there is no model {str(name)[:40]!r}; the models are {', '.join(MODEL_NAMES)}")
+        raise InputError(f"there is no model {name[:40]!r}; the models are {', '.join(MODEL_NAMES)}")
     module = import_module(f"fadeout.models.{_MODULES[spelled]}")
     return next(found for found in module.DECLARATIONS if found.name == spelled)

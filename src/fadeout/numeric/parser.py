@@ -87,6 +87,8 @@ class _Reader:
     def token(self, match: re.Match[str]) -> str:
         if re.search("[⁰¹²³⁴-⁹ⁿ¼-¾⅐-⅞]", match[0]):
             raise self.fault("write a power as n^2 and a fraction as 1/2")
+        if match["other"] in ("\\", "{"):
+            raise self.fault("this looks like LaTeX; write it as in (4*beta^2 + 1)/6")
         if match["other"]:
             raise self.fault(f"{match['other']!r} is not allowed; a formula is arithmetic, not code")
         if match["operator"]:

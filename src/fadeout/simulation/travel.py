@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from fadeout.models.query import Query
-from fadeout.simulation import rules
 from fadeout.simulation.progress import Progress
+from fadeout.simulation.rules import process as process_of
 from fadeout.simulation.runner import Settings, draw, in_parallel
 from fadeout.simulation.samplers.process import Stop
 
@@ -55,7 +55,7 @@ def travel_cells(settings: Settings) -> list[TravelCell]:
 
 def _means(task: tuple[str, str, str, Settings]) -> dict[str, tuple[float, float]]:
     first, second, travel, settings = task
-    process = rules.process(Query.of("two-countries", infection=first, second_infection=second, travel=travel))
+    process = process_of(Query.of("two-countries", infection=first, second_infection=second, travel=travel))
     sizes = draw(process, Stop(), settings).cases
     kept = {"mean": sizes, "large-outbreak-mean": sizes[sizes > math.sqrt(process.population)]}
     return {
