@@ -77,13 +77,14 @@ def passage_times(
     increment, stops = field.of(0) + above, sorted(set(starts), reverse=True)
     increments, sums = {}, {}
     for stop, lower in zip(stops, [*stops[1:], bottom - 1], strict=True):
-        increment = _descended(field, steps, top, stop, increment)[0]
-        increments[stop] = increment
-        increment, sums[stop] = _descended(field, steps, stop - 1, lower + 1, increment)
+        before = _descended(field, steps, top, stop + 1, increment)[0]
+        # The run includes the stop: at the top state a factor is zero, which spares the longest products.
+        increment, sums[stop] = _descended(field, steps, stop, lower + 1, before)
+        increments[stop] = increment if stop == lower + 1 else descend(steps(stop, stop)[0], before)[0]
         top = lower
     found, total = {}, field.of(0)
     for stop in reversed(stops):
-        total = total + sums[stop] + increments[stop]
+        total = total + sums[stop]
         found[stop] = increments[stop], total
     return found
 
