@@ -185,3 +185,13 @@ def test_rates_beyond_the_range_of_doubles():
 def test_a_lattice_of_counts_that_lingers():
     result = fo.SIS("bipartite:60x70", "1/10").extinction_time().mean(digits=15)
     assert "refinement" in result.method and result > 1e40
+
+
+def test_narrow_storage_gives_the_same_digits(monkeypatch):
+    def answers():
+        law = fo.SIS("path:10", "sqrt(2)").extinction_time()
+        return str([law.mean(digits=30), law.sf(1, digits=30)])
+
+    roomy = answers()
+    monkeypatch.setattr("fadeout.chains.limbs._ROOMY_ENTRIES", 0)
+    assert answers() == roomy

@@ -16,6 +16,7 @@ from fadeout.numeric.context import working_precision
 from fadeout.numeric.fields import Balls, Number
 
 _CHUNK = 1 << 19
+_ROOMY_ENTRIES = 50_000_000
 
 
 class IntegerRates(NamedTuple):
@@ -87,14 +88,19 @@ def rate_matrices(chain: Chain, values: Sequence[int], width: int) -> tuple[list
     longest = max(map(abs, values)).bit_length() + int(np.abs(chain.multiplier).max(initial=1)).bit_length()
     count, kind = max(1, -(-longest // width)), np.int64 if longest < 63 else object
     table = np.array(values, dtype=kind)
-    limbs = np.empty((count, len(chain.source)), dtype=np.int32)
-    for first in range(0, len(chain.source), _CHUNK):
-        part = slice(first, first + _CHUNK)
-        limbs[:, part] = split(table[chain.label[part]] * chain.multiplier[part].astype(kind), width, count)
-    inner = chain.target != ABSORBED
-    places = (chain.source[inner].astype(np.int32), chain.target[inner].astype(np.int32))
-    matrices = [sparse.csr_array((limb[inner].astype(np.int64), places), (chain.size,) * 2) for limb in limbs]
+    order = np.argsort(chain.source, kind="stable").astype(np.int32)
+    # Narrow storage makes each product slower, so it is kept for when memory matters.
+    stored = np.int32 if count * len(order) > _ROOMY_ENTRIES else np.int64
+    limbs = [np.empty(len(order), dtype=stored) for _ in range(count)]
     totals = np.zeros((count, chain.size), dtype=np.int64)
-    for total, limb in zip(totals, limbs, strict=True):
-        np.add.at(total, chain.source, limb.astype(np.int64))
-    return matrices, joined(list(totals), width)
+    for first in range(0, len(order), _CHUNK):
+        part = order[first : first + _CHUNK]
+        pieces = split(table[chain.label[part]] * chain.multiplier[part].astype(kind), width, count)
+        for limb, total, piece in zip(limbs, totals, pieces, strict=True):
+            np.add.at(total, chain.source[part], piece)
+            limb[first : first + _CHUNK] = piece * (chain.target[part] != ABSORBED)
+    columns = np.maximum(chain.target[order], 0).astype(np.int32)
+    starts = np.append(0, np.cumsum(np.bincount(chain.source, minlength=chain.size))).astype(np.int32)
+    # The matrices share these, so nothing may sort them in place.
+    columns.flags.writeable = starts.flags.writeable = False
+    return [sparse.csr_array((limb, columns, starts), (chain.size,) * 2) for limb in limbs], joined(list(totals), width)

@@ -7,10 +7,10 @@ r is then within ‖A⁻¹‖∞ ‖r‖∞ of the solution. The doubles only pr
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat
-from scipy import sparse
 
 from fadeout.chains import limbs
 from fadeout.chains.chain import ABSORBED, Array, Chain
@@ -37,9 +37,18 @@ class Refinement:
             raise IllConditioned
         self.unit = self.norm.bit_length()
         self.pivots = _doubles(self.diagonal, self.unit)
-        jumps = sum(move * 2.0 ** max(self.width * i - self.unit, -1100) for i, move in enumerate(self.moves))
-        self.rough_solve = rough_solver(chain, sparse.csr_array(sparse.diags_array(1 / self.pivots) @ jumps))
+        self.rough_solve = rough_solver(chain, self._jumps())
         self.inverse_norm = self._inverse_norm()
+
+    def _jumps(self) -> Any:
+        """The rates over their rows' diagonal entries, in doubles."""
+        jumps = self.moves[0] * 0.0
+        for i, move in enumerate(self.moves):
+            jumps.data += move.data * 2.0 ** max(self.width * i - self.unit, -1100)
+        jumps.sum_duplicates()
+        jumps.eliminate_zeros()
+        jumps.data /= np.repeat(self.pivots, np.diff(jumps.indptr))
+        return jumps
 
     def _inverse_norm(self) -> Number:
         rough = self.rough_solve(np.ones(len(self.pivots)), 1e-4)

@@ -100,7 +100,7 @@ class Uniformization:
         staying = limbs.split((1 << (width * count)) - totals, width, count)
         moves += [0 * moves[0]] * (count - len(moves))
         self.matrices = [
-            sparse.csr_array(move + sparse.diags_array(stay, dtype=np.int64))
+            sparse.csr_array(move.copy().astype(np.int64) + sparse.diags_array(stay, dtype=np.int64))
             for move, stay in zip(moves, staying, strict=False)
         ][::-1]
         self.pace = arb(2) ** (width * count) / (rates.scale * stretch)
