@@ -51,11 +51,7 @@ def solver(field: Field, rows: Rows, shift: Number, exits: Sequence[Number] | No
 
 
 def fraction_matrix(rows: Rows) -> Any:
-    matrix = fmpq_mat(len(rows), len(rows))
-    for i, row in enumerate(rows):
-        for j, entry in row.items():
-            matrix[i, j] = entry
-    return matrix
+    return dense(rows, fmpq_mat)
 
 
 def _shifted(matrix: Any, shift: Number) -> Any:

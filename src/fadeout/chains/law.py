@@ -11,7 +11,7 @@ from flint import acb, arb
 from fadeout.errors import InputError, LimitError
 from fadeout.numeric import inputs
 from fadeout.numeric.arithmetic import Unsettled, sign
-from fadeout.numeric.evaluation import Value, evaluate, evaluate_all, evaluate_formula, require_balls
+from fadeout.numeric.evaluation import Value, evaluate, evaluate_all, require_balls
 from fadeout.numeric.fields import INFINITY, Balls, Field, NotRational, Number, Rationals
 from fadeout.numeric.formula import Formula
 from fadeout.numeric.roots import bracket, increasing_zero
@@ -56,7 +56,9 @@ class ExtinctionTime:
         if order > MAX_MOMENT:
             raise LimitError(f"the order of the moment is past the limit of {MAX_MOMENT}")
         if order < 2:
-            return self.mean(digits=digits, exact=exact) if order else _defined(1, digits, exact)
+            return (
+                self.mean(digits=digits, exact=exact) if order else evaluate(lambda _: 1, digits, exact, "definition")
+            )
         return evaluate(lambda field: self._moments(field, order)[-1], digits, exact)
 
     def laplace(self, s: Any, *, digits: int | None = None, exact: bool = False) -> Value:
@@ -216,7 +218,3 @@ def transform_value(
         return sympy.expand(top * bottom.conjugate()) / sympy.expand(bottom * bottom.conjugate())
 
     return evaluate(at_complex, digits, exact)
-
-
-def _defined(value: int, digits: int | None, exact: bool) -> Value:
-    return evaluate_formula(Formula.of(value), digits, exact, "definition")

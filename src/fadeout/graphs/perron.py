@@ -58,8 +58,8 @@ def multiplier(rows: Rows) -> Callable[[Sequence[Number]], list[Number]]:
     return lambda vector: [sum(map(mul, row.values(), map(vector.__getitem__, row)), arb(0)) for row in rows]
 
 
-def dense(rows: Rows) -> Any:
-    matrix = arb_mat(len(rows), len(rows))
+def dense(rows: Rows, kind: Any = arb_mat) -> Any:
+    matrix = kind(len(rows), len(rows))
     for i, row in enumerate(rows):
         for j, entry in row.items():
             matrix[i, j] = entry
